@@ -1,0 +1,191 @@
+//! The one read-only view that every algorithm works on.
+
+use std::ops::Range;
+
+use crate::{Edge, Vertex};
+
+/// Compressed adjacency over borrowed slices, from a mapped store or an owned [`crate::Instance`].
+///
+/// Each edge appears as two arcs. A vertex's arcs are sorted by cost and then by head, so a scan can
+/// stop at the first arc that is too dear. There are no self-loops and no parallel edges.
+#[derive(Clone, Copy, Debug)]
+pub struct Graph<'a> {
+    pub(crate) offsets: &'a [u64],
+    pub(crate) heads: &'a [Vertex],
+    pub(crate) costs: &'a [f64],
+    pub(crate) prizes: &'a [f64],
+    pub(crate) compulsory: &'a [u8],
+}
+
+impl<'a> Graph<'a> {
+    #[inline]
+    pub fn vertex_count(&self) -> usize {
+        self.prizes.len()
+    }
+
+    #[inline]
+    pub fn arc_count(&self) -> usize {
+        self.heads.len()
+    }
+
+    #[inline]
+    pub fn edge_count(&self) -> usize {
+        self.heads.len() / 2
+    }
+
+    /// Vertices plus arcs: the work of one pass over the graph.
+    #[inline]
+    pub fn size(&self) -> u64 {
+        (self.vertex_count() + self.arc_count()) as u64
+    }
+
+    #[inline]
+    pub fn vertices(&self) -> Range<Vertex> {
+        0..self.vertex_count() as Vertex
+    }
+
+    #[inline]
+    pub fn arcs(&self, tail: Vertex) -> Range<usize> {
+        self.offsets[tail as usize] as usize..self.offsets[tail as usize + 1] as usize
+    }
+
+    #[inline]
+    pub fn degree(&self, vertex: Vertex) -> usize {
+        self.arcs(vertex).len()
+    }
+
+    #[inline]
+    pub fn head(&self, arc: usize) -> Vertex {
+        self.heads[arc]
+    }
+
+    /// Takes logarithmic time.
+    pub fn tail(&self, arc: usize) -> Vertex {
+        self.offsets.partition_point(|&offset| offset <= arc as u64) as Vertex - 1
+    }
+
+    #[inline]
+    pub fn cost(&self, arc: usize) -> f64 {
+        self.costs[arc]
+    }
+
+    #[inline]
+    pub fn heads(&self, tail: Vertex) -> &'a [Vertex] {
+        &self.heads[self.arcs(tail)]
+    }
+
+    /// The cost of every arc, by arc index.
+    pub fn costs(&self) -> &'a [f64] {
+        self.costs
+    }
+
+    pub fn prizes(&self) -> &'a [f64] {
+        self.prizes
+    }
+
+    /// Heads and costs, cheapest first.
+    #[inline]
+    pub fn neighbours(&self, tail: Vertex) -> impl Iterator<Item = (Vertex, f64)> + Clone + use<'a> {
+        let arcs = self.arcs(tail);
+        self.heads[arcs.clone()].iter().copied().zip(self.costs[arcs].iter().copied())
+    }
+
+    /// Every edge once, with the smaller end first.
+    pub fn edges(&self) -> impl Iterator<Item = Edge> + use<'a> {
+        let graph = *self;
+        self.vertices().flat_map(move |u| {
+            graph.neighbours(u).filter(move |&(v, _)| u < v).map(move |(v, cost)| Edge { u, v, cost })
+        })
+    }
+
+    #[inline]
+    pub fn prize(&self, vertex: Vertex) -> f64 {
+        self.prizes[vertex as usize]
+    }
+
+    #[inline]
+    pub fn is_compulsory(&self, vertex: Vertex) -> bool {
+        self.compulsory[vertex as usize] != 0
+    }
+
+    /// Compulsory, or with a positive prize.
+    #[inline]
+    pub fn is_terminal(&self, vertex: Vertex) -> bool {
+        self.is_compulsory(vertex) || self.prize(vertex) > 0.0
+    }
+
+    /// What it costs to leave the vertex out: its prize, or infinity when it is compulsory.
+    #[inline]
+    pub fn penalty(&self, vertex: Vertex) -> f64 {
+        if self.is_compulsory(vertex) { f64::INFINITY } else { self.prize(vertex) }
+    }
+
+    /// Whether the vertex can pay for an edge of its own. Only these need be leaves of an optimal tree.
+    #[inline]
+    pub fn can_be_leaf(&self, vertex: Vertex) -> bool {
+        self.is_compulsory(vertex) || self.neighbours(vertex).next().is_some_and(|(_, cost)| self.prize(vertex) > cost)
+    }
+
+    pub fn compulsory_vertices(&self) -> impl Iterator<Item = Vertex> + use<'a> {
+        let graph = *self;
+        self.vertices().filter(move |&vertex| graph.is_compulsory(vertex))
+    }
+
+    pub fn terminals(&self) -> impl Iterator<Item = Vertex> + use<'a> {
+        let graph = *self;
+        self.vertices().filter(move |&vertex| graph.is_terminal(vertex))
+    }
+
+    /// Whether some optional vertex has a prize other than zero.
+    pub fn has_prizes(&self) -> bool {
+        self.vertices().any(|vertex| self.prize(vertex) != 0.0 && !self.is_compulsory(vertex))
+    }
+
+    pub fn has_negative_prizes(&self) -> bool {
+        self.vertices().any(|vertex| self.penalty(vertex) < 0.0)
+    }
+
+    /// Whether every objective value is an integer that `f64` holds exactly.
+    pub fn is_integral(&self) -> bool {
+        let mut total = 0.0;
+        let whole = self.costs.iter().chain(self.prizes).all(|&value| {
+            total += value.abs();
+            value as i64 as f64 == value
+        });
+        whole && total < 2f64.powi(52)
+    }
+
+    /// The arc from `tail` to `head` with exactly this cost, in logarithmic time.
+    #[inline]
+    pub fn find_arc(&self, tail: Vertex, head: Vertex, cost: f64) -> Option<usize> {
+        let Range { start: mut low, end } = self.arcs(tail);
+        let (mut high, wanted) = (end, (cost.to_bits(), head));
+        while low < high {
+            let middle = (low + high) / 2;
+            if (self.costs[middle].to_bits(), self.heads[middle]) < wanted {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        (low < end && self.heads[low] == head && self.costs[low] == cost).then_some(low)
+    }
+
+    /// The edge between two vertices, in time linear in the smaller degree.
+    pub fn edge_between(&self, u: Vertex, v: Vertex) -> Option<Edge> {
+        let (tail, head) = if self.degree(u) <= self.degree(v) { (u, v) } else { (v, u) };
+        self.neighbours(tail).find(|&(other, _)| other == head).map(|(_, cost)| Edge::new(u, v, cost))
+    }
+
+    /// For each arc, the index of the arc that runs the other way.
+    pub fn twins(&self) -> Vec<u32> {
+        let mut twins = vec![0; self.arc_count()];
+        for tail in self.vertices() {
+            for arc in self.arcs(tail).filter(|&arc| tail < self.head(arc)) {
+                let twin = self.find_arc(self.head(arc), tail, self.cost(arc)).expect("arcs come in pairs");
+                (twins[arc], twins[twin]) = (twin as u32, arc as u32);
+            }
+        }
+        twins
+    }
+}

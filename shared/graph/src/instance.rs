@@ -1,0 +1,71 @@
+//! A graph that owns its arrays.
+
+use crate::{Edge, Graph, Vertex, adjacency};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Instance {
+    pub(crate) offsets: Vec<u64>,
+    pub(crate) heads: Vec<Vertex>,
+    pub(crate) costs: Vec<f64>,
+    pub(crate) prizes: Vec<f64>,
+    pub(crate) compulsory: Vec<u8>,
+}
+
+impl Instance {
+    /// A graph with no prizes and no compulsory vertex yet. Self-loops are dropped, and so are all but
+    /// the cheapest of parallel edges. Ends must be in range, and costs finite and not negative.
+    pub fn from_edges(vertex_count: usize, edges: &[Edge]) -> Self {
+        Self::from_edge_chunks(vertex_count, &[edges])
+    }
+
+    /// As [`Self::from_edges`], for edges that were collected in pieces.
+    pub fn from_edge_chunks(vertex_count: usize, chunks: &[&[Edge]]) -> Self {
+        let (offsets, heads, costs) = adjacency::build(vertex_count, chunks);
+        Self { offsets, heads, costs, prizes: vec![0.0; vertex_count], compulsory: vec![0; vertex_count] }
+    }
+
+    pub fn copy_of(graph: Graph) -> Self {
+        Self {
+            offsets: graph.offsets.to_vec(),
+            heads: graph.heads.to_vec(),
+            costs: graph.costs.to_vec(),
+            prizes: graph.prizes.to_vec(),
+            compulsory: graph.compulsory.to_vec(),
+        }
+    }
+
+    /// The vertices, prizes and flags of `graph`, with other edges.
+    pub fn with_edges(graph: Graph, edges: &[Edge]) -> Self {
+        let (offsets, heads, costs) = adjacency::build(graph.vertex_count(), &[edges]);
+        Self { offsets, heads, costs, prizes: graph.prizes.to_vec(), compulsory: graph.compulsory.to_vec() }
+    }
+
+    #[inline]
+    pub fn graph(&self) -> Graph<'_> {
+        Graph {
+            offsets: &self.offsets,
+            heads: &self.heads,
+            costs: &self.costs,
+            prizes: &self.prizes,
+            compulsory: &self.compulsory,
+        }
+    }
+
+    #[inline]
+    pub fn set_prize(&mut self, vertex: Vertex, prize: f64) {
+        self.prizes[vertex as usize] = prize;
+    }
+
+    #[inline]
+    pub fn set_compulsory(&mut self, vertex: Vertex) {
+        self.compulsory[vertex as usize] = 1;
+    }
+
+    /// The inverse of [`Graph::penalty`]: infinity makes the vertex compulsory.
+    #[inline]
+    pub fn set_penalty(&mut self, vertex: Vertex, penalty: f64) {
+        let compulsory = penalty == f64::INFINITY;
+        self.compulsory[vertex as usize] = compulsory.into();
+        self.prizes[vertex as usize] = if compulsory { 0.0 } else { penalty };
+    }
+}

@@ -1,0 +1,33 @@
+//! Instances, trees, verification and the memory-mapped store.
+//!
+//! Internal to Steinwald: this API changes without notice. Programs use the `steinwald` package.
+
+mod adjacency;
+mod atomic;
+pub mod codec;
+mod graph;
+mod instance;
+mod sets;
+pub mod store;
+mod tree;
+mod verify;
+
+pub use atomic::{check_writable, write_atomically};
+pub use graph::Graph;
+pub use instance::Instance;
+pub use sets::{DisjointSets, separated_compulsory_pair};
+pub use store::{Labels, Store, StoreError};
+pub use tree::{Edge, Sum, Tree, Value, accurate_sum, relative_gap};
+pub use verify::{Fault, verify, verify_forest};
+
+/// A vertex's index, from 0.
+pub type Vertex = u32;
+pub const NO_VERTEX: Vertex = Vertex::MAX;
+
+/// The size limits keep vertex and arc indices within 32 bits, with room for what solvers add.
+pub const MAX_VERTICES: usize = 500_000_000;
+pub const MAX_EDGES: usize = 1_000_000_000;
+/// The largest cost or prize that input may hold. No sum of them overflows.
+pub const MAX_INPUT_MAGNITUDE: f64 = 1e100;
+/// The largest cost or prize in any graph. Reductions add up input values, so it is higher.
+pub const MAX_MAGNITUDE: f64 = 1e120;

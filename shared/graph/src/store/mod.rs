@@ -1,0 +1,238 @@
+//! The versioned, memory-mapped graph store (`.swg`).
+//!
+//! One byte image serves as the file, as the coordinator's working graph and as what workers receive.
+//! It takes 24 bytes an edge and 17 a vertex, plus the optional [`Labels`].
+
+mod layout;
+mod mapping;
+mod validate;
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+use bytemuck::{Pod, cast_slice};
+use layout::{Header, Layout};
+pub use layout::{MAGIC, rewrite_checksum};
+use memmap2::Mmap;
+use rayon::prelude::*;
+
+use crate::{Edge, Graph, Instance, Vertex, write_atomically};
+
+#[derive(Debug, thiserror::Error)]
+pub enum StoreError {
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    #[error("the graph store is damaged: {0}")]
+    Damaged(String),
+    #[error("the graph store has format version {0}, and this release reads version {v}; upgrade Steinwald", v = layout::VERSION)]
+    Version(u32),
+}
+
+impl StoreError {
+    fn damaged(cause: impl Into<String>) -> Self {
+        Self::Damaged(cause.into())
+    }
+}
+
+/// What the input says about a graph beyond the problem itself.
+#[derive(Clone, Debug, Default)]
+pub struct Labels {
+    /// Without names, vertices are called by their number, from 1.
+    pub names: Option<Vec<String>>,
+    /// Empty, or one point a vertex; NaN where the input has none.
+    pub coordinates: Vec<[f64; 2]>,
+    /// Empty, or for each arc the input line of its edge.
+    pub rows: Vec<u32>,
+}
+
+#[derive(Debug)]
+pub struct Store {
+    image: Mmap,
+    layout: Layout,
+}
+
+impl Store {
+    /// Lays the instance out in anonymous mapped memory.
+    pub fn new(instance: Instance, labels: Labels) -> io::Result<Self> {
+        let names = labels.names.as_deref().unwrap_or_default();
+        let name_ends: Vec<u64> = names
+            .iter()
+            .scan(0, |end, name| {
+                *end += name.len() as u64;
+                Some(*end)
+            })
+            .collect();
+        let header = Header {
+            vertices: instance.prizes.len() as u64,
+            arcs: instance.heads.len() as u64,
+            name_bytes: labels.names.as_ref().map(|_| name_ends.last().copied().unwrap_or(0)),
+            has_coordinates: !labels.coordinates.is_empty(),
+            has_rows: !labels.rows.is_empty(),
+        };
+        let layout = Layout::of(&header);
+        let mut image = mapping::map_memory(layout.length())?;
+        place(&mut image[layout.offsets.clone()], instance.offsets);
+        place(&mut image[layout.heads.clone()], instance.heads);
+        place(&mut image[layout.costs.clone()], instance.costs);
+        place(&mut image[layout.prizes.clone()], instance.prizes);
+        place(&mut image[layout.compulsory.clone()], instance.compulsory);
+        place(&mut image[layout.name_ends.clone()], name_ends);
+        place(&mut image[layout.names.clone()], names.concat().into_bytes());
+        place(&mut image[layout.coordinates.clone()], labels.coordinates);
+        place(&mut image[layout.rows.clone()], labels.rows);
+        layout::seal(&mut image, &header);
+        Ok(Self { image: image.make_read_only()?, layout })
+    }
+
+    /// Maps a store file, and checks all of it.
+    pub fn open(path: &Path) -> Result<Self, StoreError> {
+        Self::from_file(&File::open(path)?)
+    }
+
+    pub fn from_file(file: &File) -> Result<Self, StoreError> {
+        Self::checked(mapping::map_file(file)?)
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, StoreError> {
+        let mut image = mapping::map_memory(bytes.len())?;
+        image.copy_from_slice(bytes);
+        Self::checked(image.make_read_only()?)
+    }
+
+    fn checked(image: Mmap) -> Result<Self, StoreError> {
+        let layout = Layout::read(&image)?;
+        if layout::computed_checksum(&image) != layout::stored_checksum(&image) {
+            return Err(StoreError::damaged("its checksum does not match"));
+        }
+        let store = Self { image, layout };
+        validate::validate(&store).map_err(StoreError::damaged)?;
+        Ok(store)
+    }
+
+    pub fn save(&self, path: &Path) -> io::Result<()> {
+        write_atomically(path, |out| out.write_all(&self.image))
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.image
+    }
+
+    /// The checksum of the whole image, which names it in workers' caches.
+    pub fn checksum(&self) -> u128 {
+        layout::stored_checksum(&self.image)
+    }
+
+    /// A hash of the problem alone: the same for a text file and for its store, whatever the labels.
+    pub fn problem_hash(&self) -> u128 {
+        layout::hash(&self.image[self.layout.offsets.start..self.layout.compulsory.end])
+    }
+
+    fn array<T: Pod>(&self, bytes: &Range<usize>) -> &[T] {
+        cast_slice(&self.image[bytes.clone()])
+    }
+
+    pub fn graph(&self) -> Graph<'_> {
+        Graph {
+            offsets: self.array(&self.layout.offsets),
+            heads: self.array(&self.layout.heads),
+            costs: self.array(&self.layout.costs),
+            prizes: self.array(&self.layout.prizes),
+            compulsory: self.array(&self.layout.compulsory),
+        }
+    }
+
+    fn name_arrays(&self) -> (&[u64], &[u8]) {
+        (self.array(&self.layout.name_ends), self.array(&self.layout.names))
+    }
+
+    pub fn has_names(&self) -> bool {
+        self.layout.has_names
+    }
+
+    pub fn name(&self, vertex: Vertex) -> Option<&str> {
+        let (ends, bytes) = self.name_arrays();
+        let end = *ends.get(vertex as usize)? as usize;
+        let start = vertex.checked_sub(1).map_or(0, |previous| ends[previous as usize] as usize);
+        Some(std::str::from_utf8(&bytes[start..end]).expect("names were validated"))
+    }
+
+    /// The id that the input uses for the vertex.
+    pub fn id(&self, vertex: Vertex) -> String {
+        self.name(vertex).map_or_else(|| (vertex + 1).to_string(), str::to_owned)
+    }
+
+    pub fn coordinates(&self) -> &[[f64; 2]] {
+        self.array(&self.layout.coordinates)
+    }
+
+    /// The input line of an edge, if the store kept it.
+    pub fn row(&self, edge: Edge) -> Option<u32> {
+        let arc = self.graph().find_arc(edge.u, edge.v, edge.cost)?;
+        self.array::<u32>(&self.layout.rows).get(arc).copied()
+    }
+
+    pub fn labels(&self) -> Labels {
+        Labels {
+            names: self.has_names().then(|| self.graph().vertices().map(|vertex| self.id(vertex)).collect()),
+            coordinates: self.coordinates().to_vec(),
+            rows: self.array(&self.layout.rows).to_vec(),
+        }
+    }
+}
+
+/// Takes the array by value, so that it is freed before the next one is copied.
+fn place<T: Pod>(target: &mut [u8], array: Vec<T>) {
+    const PIECE: usize = 1 << 22;
+    let source: &[u8] = cast_slice(&array);
+    assert_eq!(target.len(), source.len(), "labels must fit the graph");
+    target.par_chunks_mut(PIECE).zip(source.par_chunks(PIECE)).for_each(|(to, from)| to.copy_from_slice(from));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sample() -> Store {
+        let mut instance = Instance::from_edges(3, &[Edge::new(0, 1, 2.5), Edge::new(1, 2, 0.0)]);
+        instance.set_prize(2, 4.0);
+        instance.set_compulsory(0);
+        let names = Some(vec!["Zürich".into(), "007".into(), "nan".into()]);
+        Store::new(instance, Labels { names, coordinates: vec![[1.0, 2.0]; 3], rows: vec![2, 3, 2, 3] }).unwrap()
+    }
+
+    #[test]
+    fn a_saved_store_opens_with_its_graph_and_labels() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("sample.swg");
+        sample().save(&path).unwrap();
+        let store = Store::open(&path).unwrap();
+        assert_eq!(Instance::copy_of(store.graph()), Instance::copy_of(sample().graph()));
+        assert_eq!([store.id(0), store.id(1), store.id(2)], ["Zürich", "007", "nan"]);
+        assert_eq!(store.row(Edge::new(1, 2, 0.0)), Some(3));
+    }
+
+    #[test]
+    fn every_changed_byte_and_every_truncation_is_refused() {
+        let image = sample().bytes().to_vec();
+        for index in 0..image.len() {
+            let mut changed = image.clone();
+            changed[index] ^= 0x10;
+            assert!(Store::from_bytes(&changed).is_err(), "byte {index}");
+            assert!(Store::from_bytes(&image[..index]).is_err(), "length {index}");
+        }
+    }
+
+    #[test]
+    fn wrong_arrays_are_refused_behind_a_matching_checksum() {
+        let store = sample();
+        let Layout { offsets, heads, costs, name_ends, .. } = store.layout.clone();
+        for index in offsets.chain(heads).chain(costs).chain(name_ends.skip(1).take(7)) {
+            let mut changed = store.bytes().to_vec();
+            changed[index] ^= 0x21;
+            rewrite_checksum(&mut changed);
+            assert!(matches!(Store::from_bytes(&changed), Err(StoreError::Damaged(_))), "byte {index}");
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Edges, trees and what they cost.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Graph, Vertex};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Edge {
+    pub u: Vertex,
+    pub v: Vertex,
+    pub cost: f64,
+}
+
+impl Edge {
+    /// The edge with its smaller end first.
+    #[inline]
+    pub fn new(u: Vertex, v: Vertex, cost: f64) -> Self {
+        Self { u: u.min(v), v: u.max(v), cost }
+    }
+
+    #[inline]
+    pub fn ends(&self) -> (Vertex, Vertex) {
+        (self.u, self.v)
+    }
+
+    #[inline]
+    pub fn other(&self, end: Vertex) -> Vertex {
+        self.u ^ self.v ^ end
+    }
+}
+
+/// A tree, possibly empty. [`crate::verify`] checks that it is one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Tree {
+    /// In increasing order.
+    pub vertices: Vec<Vertex>,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Value {
+    pub edge_cost: f64,
+    pub missed_prize: f64,
+}
+
+impl Value {
+    pub fn objective(&self) -> f64 {
+        self.edge_cost + self.missed_prize
+    }
+}
+
+impl Tree {
+    pub fn single(vertex: Vertex) -> Self {
+        Self { vertices: vec![vertex], edges: Vec::new() }
+    }
+
+    pub fn from_edges(edges: Vec<Edge>) -> Self {
+        let mut vertices: Vec<_> = edges.iter().flat_map(|edge| [edge.u, edge.v]).collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        Self { vertices, edges }
+    }
+
+    /// How many trees this is, given that it has no cycle.
+    pub fn piece_count(&self) -> usize {
+        self.vertices.len() - self.edges.len()
+    }
+
+    pub fn contains(&self, vertex: Vertex) -> bool {
+        self.vertices.binary_search(&vertex).is_ok()
+    }
+
+    /// For each vertex of the graph, whether the tree holds it.
+    pub fn membership(&self, graph: Graph) -> Vec<bool> {
+        let mut member = vec![false; graph.vertex_count()];
+        for &vertex in &self.vertices {
+            member[vertex as usize] = true;
+        }
+        member
+    }
+
+    pub fn value(&self, graph: Graph) -> Value {
+        // Missed prizes are added up directly: total minus collected would lose small ones beside large ones.
+        let mut inside = self.vertices.iter().peekable();
+        let missed = graph.vertices().filter(|vertex| inside.next_if_eq(&vertex).is_none());
+        Value {
+            edge_cost: accurate_sum(self.edges.iter().map(|edge| edge.cost)),
+            missed_prize: accurate_sum(missed.map(|vertex| graph.prize(vertex))),
+        }
+    }
+
+    pub fn objective(&self, graph: Graph) -> f64 {
+        self.value(graph).objective()
+    }
+}
+
+/// A running sum with Neumaier's compensation, whose error does not grow with the number of terms.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sum {
+    rounded: f64,
+    lost: f64,
+}
+
+impl Sum {
+    #[inline]
+    pub fn add(&mut self, term: f64) {
+        let next = self.rounded + term;
+        self.lost +=
+            if self.rounded.abs() >= term.abs() { (self.rounded - next) + term } else { (term - next) + self.rounded };
+        self.rounded = next;
+    }
+
+    pub fn total(&self) -> f64 {
+        self.rounded + self.lost
+    }
+}
+
+pub fn accurate_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+    let mut sum = Sum::default();
+    terms.into_iter().for_each(|term| sum.add(term));
+    sum.total()
+}
+
+/// How far above the optimum an objective can be, as a share of the objective.
+pub fn relative_gap(objective: f64, lower_bound: f64) -> f64 {
+    if lower_bound >= objective { 0.0 } else { (objective - lower_bound) / objective.abs().max(lower_bound.abs()) }
+}
