@@ -1,0 +1,124 @@
+//! An instance while it is being read.
+
+use steinwald_graph::{Edge, Instance, Labels, MAX_EDGES, Store, Vertex};
+
+use crate::error::{Flaw, Result, Warnings};
+use crate::text::{EdgeRun, parse_cost, parse_vertex};
+
+/// How many vertices a file may declare beyond those its lines could name. Each costs memory.
+const MAX_UNNAMED_VERTICES: usize = 10_000_000;
+
+#[derive(Default)]
+pub(crate) struct Draft {
+    pub vertex_count: usize,
+    pub names: Option<Vec<String>>,
+    pub prizes: Vec<(Vertex, f64)>,
+    pub compulsory: Vec<Vertex>,
+    pub coordinates: Vec<(Vertex, [f64; 2])>,
+    edge_count: usize,
+    runs: Vec<EdgeRun>,
+}
+
+impl Draft {
+    pub fn edge_count(&self) -> usize {
+        self.edge_count
+    }
+
+    pub fn add_run(&mut self, run: EdgeRun) -> Result<()> {
+        if let Some(index) = run.edges.iter().position(|edge| edge.u.max(edge.v) as usize >= self.vertex_count) {
+            let id = (run.edges[index].u.max(run.edges[index].v) + 1).to_string();
+            let cause = parse_vertex(id.as_bytes(), self.vertex_count).expect_err("the id is out of range");
+            return Err(Flaw::at(run.first_line + index as u64, cause));
+        }
+        self.count_edges(run.edges.len()).map_err(|cause| Flaw::at(run.first_line, cause))?;
+        self.runs.push(run);
+        Ok(())
+    }
+
+    pub fn add_edge(&mut self, line: u64, edge: Edge) -> std::result::Result<(), String> {
+        self.count_edges(1)?;
+        match self.runs.last_mut() {
+            Some(run) if run.first_line + run.edges.len() as u64 == line => run.edges.push(edge),
+            _ => self.runs.push(EdgeRun { first_line: line, edges: vec![edge] }),
+        }
+        Ok(())
+    }
+
+    pub fn parse_edge(&self, [u, v, cost]: [&[u8]; 3]) -> std::result::Result<Edge, String> {
+        Ok(Edge {
+            u: parse_vertex(u, self.vertex_count)?,
+            v: parse_vertex(v, self.vertex_count)?,
+            cost: parse_cost(cost)?,
+        })
+    }
+
+    fn count_edges(&mut self, more: usize) -> std::result::Result<(), String> {
+        self.edge_count += more;
+        if self.edge_count > MAX_EDGES {
+            Err(format!("the file is over the limit of {MAX_EDGES} edges"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Refuses a vertex count, declared on `line`, that is out of all proportion to the file.
+    pub fn check_vertex_count(&self, line: u64) -> Result<()> {
+        let named = 2 * self.edge_count + self.prizes.len() + self.compulsory.len();
+        if self.vertex_count <= named + MAX_UNNAMED_VERTICES {
+            return Ok(());
+        }
+        let declared = self.vertex_count;
+        let cause = format!(
+            "{declared} vertices are declared and at most {named} are used; the limit is {MAX_UNNAMED_VERTICES} unused vertices"
+        );
+        Err(Flaw::at(line, cause))
+    }
+
+    pub fn build(self, keep_rows: bool, warnings: &mut Warnings) -> (Instance, Labels) {
+        let chunks: Vec<_> = self.runs.iter().map(|run| run.edges.as_slice()).collect();
+        let mut instance = Instance::from_edge_chunks(self.vertex_count, &chunks);
+        let rows = if keep_rows { self.rows(&instance) } else { Vec::new() };
+        let mut coordinates = vec![[f64::NAN; 2]; if self.coordinates.is_empty() { 0 } else { self.vertex_count }];
+        for &(vertex, point) in &self.coordinates {
+            coordinates[vertex as usize] = point;
+        }
+        set_prizes(&mut instance, &self.prizes, warnings);
+        self.compulsory.iter().for_each(|&vertex| instance.set_compulsory(vertex));
+        (instance, Labels { names: self.names, coordinates, rows })
+    }
+
+    /// For each arc, the first line that gives its edge at the cost that was kept.
+    fn rows(&self, instance: &Instance) -> Vec<u32> {
+        let graph = instance.graph();
+        let mut rows = vec![0; graph.arc_count()];
+        for run in self.runs.iter().rev() {
+            for (index, edge) in run.edges.iter().enumerate().rev() {
+                let arcs =
+                    [(edge.u, edge.v), (edge.v, edge.u)].map(|(tail, head)| graph.find_arc(tail, head, edge.cost));
+                for arc in arcs.into_iter().flatten() {
+                    rows[arc] = u32::try_from(run.first_line + index as u64).unwrap_or(u32::MAX);
+                }
+            }
+        }
+        rows
+    }
+}
+
+/// A vertex with several prizes keeps the largest.
+pub(crate) fn set_prizes(instance: &mut Instance, prizes: &[(Vertex, f64)], warnings: &mut Warnings) {
+    let mut given: Vec<bool> = instance.graph().prizes().iter().map(|&prize| prize != 0.0).collect();
+    let mut repeats = 0;
+    for &(vertex, prize) in prizes {
+        let repeated = std::mem::replace(&mut given[vertex as usize], true);
+        repeats += usize::from(repeated);
+        instance.set_prize(vertex, if repeated { prize.max(instance.graph().prize(vertex)) } else { prize });
+    }
+    if repeats > 0 {
+        warnings
+            .add(Flaw::whole(format!("{repeats} prizes are for a vertex that has one already; the largest is kept")));
+    }
+}
+
+pub(crate) fn into_store(instance: Instance, labels: Labels) -> Result<Store> {
+    Store::new(instance, labels).map_err(|error| Flaw::whole(format!("cannot map memory for the graph: {error}")))
+}

@@ -1,0 +1,83 @@
+//! Writes STP files line by line, so that generators need not hold the graph.
+
+use std::io::{self, Write};
+
+use steinwald_graph::{Edge, Store, Vertex};
+
+/// The shortest text that reads back as the same number, with no `.0` on a whole one.
+pub(crate) fn number(buffer: &mut zmij::Buffer, value: f64) -> &str {
+    let text = buffer.format(value);
+    text.strip_suffix(".0").unwrap_or(text)
+}
+
+pub(crate) struct StpWriter<'a> {
+    out: &'a mut dyn Write,
+    line: Vec<u8>,
+}
+
+impl<'a> StpWriter<'a> {
+    pub fn begin(out: &'a mut dyn Write, remark: &str, vertices: usize, edges: usize) -> io::Result<Self> {
+        writeln!(out, "33D32945 STP File, STP Format Version 1.0\n")?;
+        writeln!(out, "SECTION Comment\nCreator \"steinwald\"\nRemark \"{remark}\"\nEND\n")?;
+        writeln!(out, "SECTION Graph\nNodes {vertices}\nEdges {edges}")?;
+        Ok(Self { out, line: Vec::new() })
+    }
+
+    fn line(&mut self, keyword: &str, vertices: &[Vertex], numbers: &[f64]) -> io::Result<()> {
+        self.line.clear();
+        self.line.extend(keyword.bytes());
+        for vertex in vertices {
+            self.line.push(b' ');
+            self.line.extend(itoa::Buffer::new().format(vertex + 1).bytes());
+        }
+        for &value in numbers {
+            self.line.push(b' ');
+            self.line.extend(number(&mut zmij::Buffer::new(), value).bytes());
+        }
+        self.line.push(b'\n');
+        self.out.write_all(&self.line)
+    }
+
+    pub fn edge(&mut self, edge: Edge) -> io::Result<()> {
+        self.line("E", &[edge.u, edge.v], &[edge.cost])
+    }
+
+    pub fn begin_terminals(&mut self, count: usize) -> io::Result<()> {
+        writeln!(self.out, "END\n\nSECTION Terminals\nTerminals {count}")
+    }
+
+    /// A vertex with no prize is compulsory.
+    pub fn terminal(&mut self, vertex: Vertex, prize: Option<f64>) -> io::Result<()> {
+        self.line(if prize.is_some() { "TP" } else { "T" }, &[vertex], prize.as_slice())
+    }
+
+    pub fn coordinates(&mut self, points: impl Iterator<Item = [f64; 2]>) -> io::Result<()> {
+        writeln!(self.out, "END\n\nSECTION Coordinates")?;
+        (0..)
+            .zip(points)
+            .filter(|(_, point)| !point[0].is_nan())
+            .try_for_each(|(vertex, point)| self.line("DD", &[vertex], &point))
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        writeln!(self.out, "END\n\nEOF")
+    }
+}
+
+/// STP has no names. They go into comments, so that the numbers can be traced back.
+pub fn write_stp(out: &mut dyn Write, store: &Store) -> io::Result<()> {
+    let graph = store.graph();
+    let mut writer = StpWriter::begin(out, "converted", graph.vertex_count(), graph.edge_count())?;
+    for (vertex, name) in graph.vertices().map_while(|vertex| Some((vertex, store.name(vertex)?))) {
+        writeln!(writer.out, "# {} {}", vertex + 1, serde_json::Value::from(name))?;
+    }
+    graph.edges().try_for_each(|edge| writer.edge(edge))?;
+    let prized = || graph.vertices().filter(|&vertex| graph.prize(vertex) != 0.0);
+    writer.begin_terminals(graph.compulsory_vertices().count() + prized().count())?;
+    graph.compulsory_vertices().try_for_each(|vertex| writer.terminal(vertex, None))?;
+    prized().try_for_each(|vertex| writer.terminal(vertex, Some(graph.prize(vertex))))?;
+    if !store.coordinates().is_empty() {
+        writer.coordinates(store.coordinates().iter().copied())?;
+    }
+    writer.finish()
+}

@@ -1,0 +1,9 @@
+//! From bytes to lines, words and numbers.
+
+mod edge_lines;
+mod source;
+mod words;
+
+pub(crate) use edge_lines::{EdgeFile, EdgeRun, read_edge_file};
+pub(crate) use source::{Lines, Source, display_name};
+pub(crate) use words::{check_cost, check_prize, parse_cost, parse_count, parse_number, parse_vertex, words};
