@@ -1,0 +1,325 @@
+//! Wong's dual ascent on the directed cut model, with prizes and with or without a root.
+//!
+//! Each terminal raises the cut round the vertices that reach it by saturated arcs, and pays for it from its
+//! prize. The smallest cut goes first, as in Pajor, Uchoa and Werneck. Prizes must not be negative.
+//! One turn of a terminal is a Dijkstra search that raises many nested cuts. Turns of large sets grow
+//! geometrically, which keeps the time near O(m log² n). Memory: 8 bytes an arc, 70 a vertex.
+
+use steinwald_graph::{Graph, NO_VERTEX, Sum, Tree, Vertex};
+
+use super::dual::Dual;
+use super::pools::{Pools, State};
+use crate::Budget;
+use crate::structures::{MinHeap, RootedTree};
+
+/// Sets with fewer arcs than this are cheap to search again, so they take short turns.
+const SMALL_VOLUME: usize = 400;
+/// If each neighbour of a hub searched all its arcs, the time would be quadratic in its degree.
+const HUB_DEGREE: usize = 16;
+/// What a cut counts as for each extra time that the guiding tree enters it.
+const GUIDE_PENALTY: f64 = 64.0;
+
+#[derive(Clone, Copy, Default)]
+pub struct Ascent<'a> {
+    /// A compulsory vertex. The first one is taken if none is named.
+    pub root: Option<Vertex>,
+    /// A good tree. Cuts that it enters only once go first, since an optimal dual raises no others.
+    pub guide: Option<&'a Tree>,
+    /// Breaks ties between cuts of one size.
+    pub seed: u64,
+    /// Keep the cuts, to start a linear program with.
+    pub keep_cuts: bool,
+}
+
+/// The bound holds whenever the budget ends.
+pub fn dual_ascent(graph: Graph, settings: Ascent, budget: &Budget) -> Dual {
+    let root = settings.root.or_else(|| graph.compulsory_vertices().next());
+    let mut climber = Climber::new(graph, root, settings);
+    let mut meter = budget.meter();
+    meter.tick(graph.size() as usize / 2);
+    while let Some((_, terminal)) = climber.turns.pop() {
+        let work = climber.take_turn(terminal);
+        if !meter.tick(work) || climber.raised.total().is_nan() {
+            break;
+        }
+    }
+    let Climber { reduced, pools, load, raised, cuts, last_growing, .. } = climber;
+    // An infinite raise, which makes the sum NaN, means that a compulsory vertex is cut off.
+    let raised = if raised.total().is_nan() { f64::INFINITY } else { raised.total() };
+    let (centre, cuts) = (root.or(last_growing), cuts.unwrap_or_default());
+    Dual { lower_bound: 0.0, root, centre, raised, entering: reduced, unspent: pools.unspent, load, cuts }
+        .with_bound(graph)
+}
+
+#[derive(Clone, Copy)]
+struct Visit {
+    /// How far the cuts had been raised when the vertex joined the set, or will have been.
+    joins_at: f64,
+    /// The vertex that it leads to, on its way to the terminal.
+    next: Vertex,
+    inside: bool,
+}
+
+const UNVISITED: Visit = Visit { joins_at: f64::INFINITY, next: NO_VERTEX, inside: false };
+
+enum Ending {
+    Connected(Vertex),
+    /// The growing terminal, and the vertex at which its reach was met.
+    WaitsFor(Vertex, Vertex),
+    Spent,
+    Paused,
+}
+
+struct Climber<'a> {
+    graph: Graph<'a>,
+    seed: u64,
+    /// The guide's parent of each vertex; empty with no guide.
+    guide_parent: Vec<Vertex>,
+    reduced: Vec<f64>,
+    pools: Pools,
+    /// With no root: for each vertex, the total of the cuts that hold it.
+    load: Vec<f64>,
+    top_load: f64,
+    last_growing: Option<Vertex>,
+    raised: Sum,
+    turns: MinHeap,
+    cuts: Option<Vec<(Vertex, Vec<Vertex>)>>,
+    visits: Vec<Visit>,
+    set: Vec<Vertex>,
+    seen: Vec<Vertex>,
+    saturated: Vec<Vertex>,
+    frontier: MinHeap,
+}
+
+/// The set of the current turn, in figures.
+#[derive(Default)]
+struct Tally {
+    radius: f64,
+    /// How much of the radius the pool has paid for.
+    paid: f64,
+    volume: usize,
+    cut_size: isize,
+    guide_entries: isize,
+    /// The highest load in the set, less the radius.
+    load_ahead: f64,
+}
+
+impl<'a> Climber<'a> {
+    fn new(graph: Graph<'a>, root: Option<Vertex>, settings: Ascent) -> Self {
+        let guide = settings.guide.zip(root).filter(|(guide, root)| guide.contains(*root));
+        let guide = guide.map(|(guide, root)| RootedTree::new(graph, guide, root));
+        let mut climber = Self {
+            graph,
+            seed: settings.seed,
+            guide_parent: guide
+                .map_or(Vec::new(), |guide| graph.vertices().map(|vertex| guide[vertex].parent).collect()),
+            reduced: graph.costs().to_vec(),
+            pools: Pools::new(graph),
+            load: vec![0.0; if root.is_some() { 0 } else { graph.vertex_count() }],
+            top_load: 0.0,
+            last_growing: None,
+            raised: Sum::default(),
+            turns: MinHeap::default(),
+            cuts: settings.keep_cuts.then(Vec::new),
+            visits: vec![UNVISITED; graph.vertex_count()],
+            set: Vec::new(),
+            seen: Vec::new(),
+            saturated: Vec::new(),
+            frontier: MinHeap::default(),
+        };
+        for terminal in graph.terminals() {
+            if Some(terminal) == root {
+                climber.pools.connect(terminal);
+            } else if graph.can_be_leaf(terminal) {
+                climber.enqueue(terminal, graph.degree(terminal) as f64);
+            } else {
+                // Its whole prize goes on its first cut, and saturates nothing of use.
+                climber.reduced[graph.arcs(terminal)].iter_mut().for_each(|cost| *cost -= graph.prize(terminal));
+                climber.raised.add(graph.prize(terminal));
+                climber.pools.retire(terminal);
+            }
+        }
+        climber
+    }
+
+    fn enqueue(&mut self, terminal: Vertex, score: f64) {
+        let tie_breaker = (crate::mix_seed(self.seed, terminal.into()) >> 48) as f64 / 65_536.0;
+        self.turns.push(score + tie_breaker, terminal);
+    }
+
+    /// Returns the work done.
+    fn take_turn(&mut self, terminal: Vertex) -> usize {
+        if self.pools.state(terminal) != State::Growing {
+            return 1;
+        }
+        let mut tally = Tally { load_ahead: f64::NEG_INFINITY, ..Tally::default() };
+        let ending = self.grow(terminal, &mut tally);
+        self.raised.add(tally.radius);
+        if tally.radius > 0.0 && tally.radius.is_finite() {
+            self.lower_costs(tally.radius);
+            self.pools.pay(terminal, tally.radius - tally.paid);
+        }
+        match ending {
+            Ending::Connected(mut vertex) => {
+                while vertex != NO_VERTEX {
+                    self.pools.connect(vertex);
+                    vertex = self.visits[vertex as usize].next;
+                }
+            }
+            Ending::WaitsFor(head, mut vertex) => {
+                self.pools.wait(terminal, head);
+                while vertex != NO_VERTEX {
+                    if self.graph.degree(vertex) >= HUB_DEGREE && self.pools.state(vertex) == State::Idle {
+                        self.pools.relay(vertex, head);
+                    }
+                    vertex = self.visits[vertex as usize].next;
+                }
+            }
+            Ending::Spent => {
+                self.pools.retire(terminal).into_iter().for_each(|woken| self.enqueue(woken, tally.score()))
+            }
+            Ending::Paused => self.enqueue(terminal, tally.score()),
+        }
+        let work = 10 + tally.volume / 2 + 2 * self.seen.len();
+        self.seen.drain(..).for_each(|vertex| self.visits[vertex as usize] = UNVISITED);
+        self.set.clear();
+        self.saturated.clear();
+        self.frontier.clear();
+        work
+    }
+
+    fn grow(&mut self, terminal: Vertex, tally: &mut Tally) -> Ending {
+        let rival = self.turns.peek().map(|(score, _)| score);
+        self.visits[terminal as usize].joins_at = 0.0;
+        self.seen.push(terminal);
+        self.saturated.push(terminal);
+        let (mut first_volume, mut scanned) = (None, 0);
+        loop {
+            // Breadth first, so that a nearby end to the turn is found before the whole set is searched.
+            while let Some(&vertex) = self.saturated.get(scanned) {
+                scanned += 1;
+                if let Some(ending) = self.meet(terminal, vertex, tally) {
+                    return ending;
+                }
+                // The turn would end after a hub anyway, and by the next one another terminal may have searched it.
+                let degree = self.graph.degree(vertex);
+                if degree >= HUB_DEGREE * tally.volume.max(4)
+                    && tally.radius > 0.0
+                    && rival.is_some_and(|rival| degree as f64 > 1.25 * rival)
+                {
+                    tally.cut_size += degree as isize;
+                    return Ending::Paused;
+                }
+                self.admit(vertex, tally);
+            }
+            let start = *first_volume.get_or_insert(tally.volume);
+            let worth_the_search = tally.volume >= start + start.saturating_sub(SMALL_VOLUME) / 3;
+            if worth_the_search && rival.is_some_and(|rival| tally.score() > 1.25 * rival) {
+                return Ending::Paused;
+            }
+            while self.frontier.peek().is_some_and(|(_, vertex)| self.visits[vertex as usize].inside) {
+                self.frontier.pop();
+            }
+            let next = self.frontier.peek().map_or(f64::INFINITY, |(radius, _)| radius);
+            // With no root, the last set to grow stands in for one once no vertex has a higher load.
+            let as_root =
+                if rival.is_none() && !self.load.is_empty() { self.top_load - tally.load_ahead } else { f64::INFINITY };
+            let affordable = tally.paid + self.pools.funds(terminal);
+            let radius = next.min(affordable).min(as_root).max(tally.radius);
+            if let Some(cuts) = self.cuts.as_mut().filter(|_| radius > tally.radius) {
+                cuts.push((terminal, self.set.clone()));
+            }
+            tally.radius = radius;
+            if radius >= as_root && radius.is_finite() {
+                self.last_growing = Some(terminal);
+                return Ending::Connected(terminal);
+            }
+            if radius >= affordable {
+                return Ending::Spent;
+            }
+            while let Some((_, vertex)) = self.frontier.peek().filter(|&(joins_at, _)| joins_at <= radius) {
+                self.frontier.pop();
+                self.saturated.extend((!self.visits[vertex as usize].inside).then_some(vertex));
+            }
+        }
+    }
+
+    /// Whether reaching this vertex ends the terminal's turn.
+    #[inline]
+    fn meet(&mut self, terminal: Vertex, vertex: Vertex, tally: &mut Tally) -> Option<Ending> {
+        let state = self.pools.state(vertex);
+        if state == State::Idle || vertex == terminal {
+            return None;
+        }
+        let head = self.pools.head(vertex);
+        match self.pools.state(head) {
+            State::Connected => Some(Ending::Connected(vertex)),
+            State::Growing if head != terminal => Some(Ending::WaitsFor(head, vertex)),
+            State::Growing if state == State::Waiting => {
+                // A new member must not pay for the cuts that did not hold it.
+                self.pools.pay(terminal, tally.radius - std::mem::replace(&mut tally.paid, tally.radius));
+                self.pools.absorb(terminal, vertex);
+                None
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn admit(&mut self, vertex: Vertex, tally: &mut Tally) {
+        if std::mem::replace(&mut self.visits[vertex as usize].inside, true) {
+            return;
+        }
+        self.set.push(vertex);
+        let (arcs, mut inner_arcs) = (self.graph.arcs(vertex), 0);
+        tally.volume += arcs.len();
+        for (&tail, &cost) in self.graph.heads(vertex).iter().zip(&self.reduced[arcs.clone()]) {
+            let (visit, joins_at) = (&mut self.visits[tail as usize], tally.radius + cost);
+            inner_arcs += isize::from(visit.inside);
+            if joins_at < visit.joins_at {
+                if visit.next == NO_VERTEX {
+                    self.seen.push(tail);
+                }
+                (visit.joins_at, visit.next) = (joins_at, vertex);
+                if joins_at <= tally.radius { self.saturated.push(tail) } else { self.frontier.push(joins_at, tail) }
+            }
+        }
+        tally.cut_size += arcs.len() as isize - 2 * inner_arcs;
+        if let Some(&parent) = self.guide_parent.get(vertex as usize).filter(|&&parent| parent != NO_VERTEX) {
+            let is_inner_child =
+                |&&head: &&Vertex| self.visits[head as usize].inside && self.guide_parent[head as usize] == vertex;
+            let inner_children = self.graph.heads(vertex).iter().filter(is_inner_child).count();
+            tally.guide_entries += isize::from(!self.visits[parent as usize].inside) - inner_children as isize;
+        }
+        if !self.load.is_empty() && self.graph.can_be_leaf(vertex) {
+            tally.load_ahead = tally.load_ahead.max(self.load[vertex as usize] - tally.radius);
+        }
+    }
+
+    /// Takes the turn's raises off the arcs that entered its cuts.
+    fn lower_costs(&mut self, radius: f64) {
+        for &vertex in &self.set {
+            let since = self.visits[vertex as usize].joins_at;
+            if since >= radius {
+                break;
+            }
+            for (&tail, cost) in self.graph.heads(vertex).iter().zip(&mut self.reduced[self.graph.arcs(vertex)]) {
+                let until = self.visits[tail as usize].joins_at.min(radius);
+                // The same sum as in the search, so that an arc that was saturated there is exactly zero here.
+                *cost = if since + *cost <= until { 0.0 } else { (*cost - (until - since).max(0.0)).max(0.0) };
+            }
+            if let Some(load) = self.load.get_mut(vertex as usize) {
+                *load += radius - since;
+                if self.graph.can_be_leaf(vertex) {
+                    self.top_load = self.top_load.max(*load);
+                }
+            }
+        }
+    }
+}
+
+impl Tally {
+    fn score(&self) -> f64 {
+        self.cut_size as f64 * (1.0 + GUIDE_PENALTY * (self.guide_entries - 1).max(0) as f64)
+    }
+}

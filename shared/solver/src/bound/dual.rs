@@ -1,0 +1,100 @@
+//! What a feasible dual solution says about every tree.
+//!
+//! Direct a tree away from one of its vertices r. It costs at least the total of the cuts that do not hold
+//! r, plus the reduced costs of its arcs, plus the unspent prizes that it misses. With a root, no cut holds
+//! r. With none, r may be any vertex of the tree that can be a leaf, and its load is taken off the total.
+
+use steinwald_graph::{Graph, Sum, Tree, Vertex};
+
+use crate::Budget;
+use crate::construct::{PathRules, best_single_vertex, shortest_path_tree};
+
+pub struct Dual {
+    /// No tree costs less. Infinite if no tree exists.
+    pub lower_bound: f64,
+    /// The compulsory root, if the graph has one.
+    pub(crate) root: Option<Vertex>,
+    /// The root, or the vertex that stood in for it.
+    pub(crate) centre: Option<Vertex>,
+    pub(crate) raised: f64,
+    /// At the index of the arc from v to u, the reduced cost of entering v from u.
+    pub(crate) entering: Vec<f64>,
+    pub(crate) unspent: Vec<f64>,
+    pub(crate) load: Vec<f64>,
+    /// Each cut's terminal and vertices, if they were asked for.
+    pub(crate) cuts: Vec<(Vertex, Vec<Vertex>)>,
+}
+
+impl Dual {
+    /// Works out the bound that the other fields give.
+    pub(super) fn with_bound(mut self, graph: Graph) -> Self {
+        self.lower_bound = if self.root.is_some() { self.raised } else { self.unrooted_bound(graph) };
+        self
+    }
+
+    /// A tree is directed from its vertex of least load, and so misses all those with less.
+    fn unrooted_bound(&self, graph: Graph) -> f64 {
+        let mut by_load: Vec<_> = graph.vertices().filter(|&vertex| graph.can_be_leaf(vertex)).collect();
+        by_load.sort_unstable_by_key(|&vertex| self.load[vertex as usize].to_bits());
+        let mut bound = best_single_vertex(graph).map_or(f64::INFINITY, |tree| tree.objective(graph));
+        let (mut missed_prize, mut missed_unspent) = (Sum::default(), Sum::default());
+        for vertex in by_load {
+            bound = bound.min(missed_prize.total().max(self.bound_from(vertex) + missed_unspent.total()));
+            missed_prize.add(graph.prize(vertex));
+            missed_unspent.add(self.unspent[vertex as usize]);
+        }
+        bound
+    }
+
+    /// The least cost of a tree that is directed from this vertex, before reduced costs.
+    pub(crate) fn bound_from(&self, vertex: Vertex) -> f64 {
+        // Subtracting two nearly equal totals must not turn their rounding into a bound.
+        self.load.get(vertex as usize).map_or(self.raised, |load| self.raised - load * (1.0 + 64.0 * f64::EPSILON))
+    }
+
+    /// Where a tree may start: the root, or any vertex that can be a leaf.
+    pub(crate) fn starts<'a>(&self, graph: Graph<'a>) -> impl Iterator<Item = Vertex> + use<'a> {
+        let root = self.root;
+        root.into_iter().chain(graph.vertices().filter(move |&vertex| root.is_none() && graph.can_be_leaf(vertex)))
+    }
+
+    /// SPH with MST-Prune on the saturated arcs, which an ascent that ran to its end leads to every terminal.
+    pub fn tree(&self, graph: Graph, twins: &[u32], budget: &Budget) -> Option<Tree> {
+        let centre =
+            self.centre.or_else(|| self.starts(graph).max_by_key(|&vertex| self.load[vertex as usize].to_bits()))?;
+        let length =
+            |_, arc: usize| if self.entering[twins[arc] as usize] == 0.0 { graph.cost(arc) } else { f64::INFINITY };
+        shortest_path_tree(graph, centre, PathRules { length, reach: f64::INFINITY }, budget)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+    use steinwald_graph::{Edge, Instance};
+
+    use crate::Budget;
+    use crate::bound::{Ascent, dual_ascent};
+    use crate::exact::solve_few_terminals;
+
+    /// The reduced-cost tests make a vertex compulsory on the strength of this.
+    #[test]
+    fn a_tree_that_misses_a_vertex_pays_its_unspent_prize_as_well() {
+        for seed in 0..1500 {
+            let (mut random, budget) = (crate::random(seed), Budget::unlimited());
+            let mut edge = |(u, v)| Edge::new(u, v, f64::from(random.random_range(1..20)));
+            let edges: Vec<_> =
+                (1..8).map(|vertex| (vertex - 1, vertex)).chain([(1, 4), (2, 7), (3, 6)]).map(&mut edge).collect();
+            let mut instance = Instance::from_edges(8, &edges);
+            (1..8).for_each(|vertex| instance.set_prize(vertex, f64::from(random.random_range(0..25))));
+            instance.set_compulsory(0);
+            let dual = dual_ascent(instance.graph(), Ascent { seed, ..Ascent::default() }, &budget);
+            for missed in 1..8 {
+                let rest: Vec<_> = edges.iter().copied().filter(|edge| edge.u != missed && edge.v != missed).collect();
+                let without = Instance::with_edges(instance.graph(), &rest);
+                let optimum = solve_few_terminals(without.graph(), &budget).unwrap().objective(without.graph());
+                assert!(dual.raised + dual.unspent[missed as usize] <= optimum, "seed {seed}, vertex {missed}");
+            }
+        }
+    }
+}

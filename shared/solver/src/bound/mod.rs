@@ -1,0 +1,8 @@
+//! Lower bounds.
+
+mod ascent;
+mod dual;
+mod pools;
+
+pub use ascent::{Ascent, dual_ascent};
+pub use dual::Dual;

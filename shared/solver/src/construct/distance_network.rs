@@ -1,0 +1,48 @@
+//! The minimum spanning tree of the distances between chosen vertices, as paths of the graph.
+//!
+//! Mehlhorn, *A faster approximation algorithm for the Steiner problem in graphs*: the paths between
+//! neighbouring Voronoi cells are enough, so this takes O(m log n) and 16 bytes a vertex.
+
+use steinwald_graph::{DisjointSets, Edge, Graph, Tree, Vertex};
+
+use crate::Budget;
+use crate::improve::{polish, prune};
+use crate::structures::{DialQueue, Voronoi};
+
+/// A forest that joins the bases in each component. Its paths share cells' trees, so ties close no cycle.
+pub(crate) fn distance_network(graph: Graph, bases: impl IntoIterator<Item = Vertex>, budget: &Budget) -> Vec<Edge> {
+    let voronoi = match DialQueue::for_costs(graph.costs()) {
+        Some(buckets) => Voronoi::with_queue(graph, bases, f64::INFINITY, buckets, budget),
+        None => Voronoi::new(graph, bases, budget),
+    };
+    let mut sets = DisjointSets::new(graph.vertex_count());
+    let (mut on_path, mut edges) = (vec![false; graph.vertex_count()], Vec::new());
+    for (_, bridge) in voronoi.sorted_bridges(graph, f64::INFINITY, budget) {
+        if sets.union(voronoi[bridge.u].base, voronoi[bridge.v].base) {
+            edges.push(bridge);
+            for mut vertex in [bridge.u, bridge.v] {
+                while !std::mem::replace(&mut on_path[vertex as usize], true)
+                    && let Some(edge) = voronoi.parent_edge(graph, vertex)
+                {
+                    edges.push(edge);
+                    vertex = edge.other(vertex);
+                }
+            }
+        }
+    }
+    edges
+}
+
+/// MST-Steiner as in Tran et al., within twice the optimum. It looks at compulsory vertices only.
+pub fn mst_steiner(graph: Graph, budget: &Budget) -> Option<Tree> {
+    prune(graph, &distance_network(graph, graph.compulsory_vertices(), budget), budget)
+}
+
+/// A good tree through the `wanted` and the compulsory vertices, less those that do not pay.
+pub fn span(graph: Graph, wanted: impl Fn(Vertex) -> bool, budget: &Budget) -> Option<Tree> {
+    let mut member: Vec<_> = graph.vertices().map(|vertex| wanted(vertex) || graph.is_compulsory(vertex)).collect();
+    for edge in distance_network(graph, graph.vertices().filter(|&vertex| member[vertex as usize]), budget) {
+        (member[edge.u as usize], member[edge.v as usize]) = (true, true);
+    }
+    polish(graph, &member, budget)
+}

@@ -1,0 +1,106 @@
+//! The clusters of moat growing: a union-find that also knows how wide the moats round each vertex are.
+
+use steinwald_graph::Vertex;
+
+use super::parked::EMPTY;
+
+/// One vertex. The fields after `offset` count only while it leads its cluster.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub(super) struct Node {
+    /// The parent, or minus the size at a leader.
+    link: i32,
+    /// How many of the vertex's arcs have been looked at, or [`DORMANT`].
+    pub cursor: u32,
+    /// This vertex's moats less its parent's. At a leader, its moats less the time it stops growing or now.
+    offset: f64,
+    /// When the cluster's prizes are spent.
+    pub expiry: f64,
+    pub parked: u32,
+    /// Tells the cluster's latest wake-up call from older ones.
+    pub wake_stamp: u16,
+    pub counted_active: bool,
+    pub holds_root: bool,
+}
+
+/// The cursor of a vertex that no moat has reached.
+pub(super) const DORMANT: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub(super) struct Located {
+    pub leader: Vertex,
+    /// The total width of the moats that hold the vertex.
+    pub moats: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Clusters(Vec<Node>);
+
+impl std::ops::Index<Vertex> for Clusters {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, vertex: Vertex) -> &Node {
+        &self.0[vertex as usize]
+    }
+}
+
+impl std::ops::IndexMut<Vertex> for Clusters {
+    #[inline]
+    fn index_mut(&mut self, vertex: Vertex) -> &mut Node {
+        &mut self.0[vertex as usize]
+    }
+}
+
+impl Clusters {
+    pub fn reset(&mut self, expiries: impl Iterator<Item = f64>) {
+        let alone = |expiry| Node {
+            link: -1,
+            cursor: DORMANT,
+            offset: 0.0,
+            expiry,
+            parked: EMPTY,
+            wake_stamp: 0,
+            counted_active: false,
+            holds_root: false,
+        };
+        self.0.clear();
+        self.0.extend(expiries.map(alone));
+    }
+
+    #[inline]
+    pub fn leader_moats(&self, leader: Vertex, now: f64) -> f64 {
+        let expiry = self[leader].expiry;
+        self[leader].offset + if now < expiry { now } else { expiry }
+    }
+
+    #[inline]
+    pub fn locate(&mut self, mut vertex: Vertex, now: f64) -> Located {
+        let mut moats = 0.0;
+        while let Ok(parent) = Vertex::try_from(self[vertex].link) {
+            let Node { link, offset, .. } = self[parent];
+            if link >= 0 {
+                self[vertex].link = link;
+                self[vertex].offset += offset;
+            }
+            moats += self[vertex].offset;
+            vertex = self[vertex].link as Vertex;
+        }
+        Located { leader: vertex, moats: moats + self.leader_moats(vertex, now) }
+    }
+
+    /// Joins two leaders. Returns the new leader, the other one, and how far the other's moats are ahead.
+    pub fn join(&mut self, a: Vertex, b: Vertex, now: f64) -> (Vertex, Vertex, f64) {
+        let (large, small) = if self[a].link <= self[b].link { (a, b) } else { (b, a) };
+        let (large_moats, small_moats) = (self.leader_moats(large, now), self.leader_moats(small, now));
+        let (early, late) = (self[a].expiry.min(self[b].expiry), self[a].expiry.max(self[b].expiry));
+        let holds_root = self[a].holds_root || self[b].holds_root;
+        self[large].expiry = if holds_root { now } else { late.max(now) + (early - now).max(0.0) };
+        self[large].holds_root = holds_root;
+        self[large].offset = large_moats - now;
+        self[large].link += self[small].link;
+        self[small].link = large as i32;
+        self[small].offset = small_moats - large_moats;
+        (large, small, small_moats - large_moats)
+    }
+}

@@ -1,0 +1,21 @@
+//! Methods that build a tree from nothing.
+//!
+//! Those that return an `Option` give none when the compulsory vertices are not connected, or when the
+//! budget ended before they were.
+
+mod distance_network;
+mod growth;
+mod mst_pcst;
+mod roots;
+mod simple;
+mod sph;
+mod spt;
+
+pub use distance_network::{mst_steiner, span};
+pub use growth::{Growth, fgw};
+pub use mst_pcst::mst_pcst;
+pub use roots::spread_roots;
+pub use simple::{any_tree, best_single_vertex, mstg};
+pub(crate) use sph::{PathRules, shortest_path_tree};
+pub use sph::{pd, sph};
+pub use spt::ShortestPathTrees;

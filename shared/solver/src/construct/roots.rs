@@ -1,0 +1,49 @@
+//! Chooses roots for a sweep.
+
+use rand::RngExt;
+use steinwald_graph::{Graph, Vertex};
+
+use crate::Random;
+use crate::structures::MinHeap;
+
+/// `count` distinct roots: the most valuable vertex first, and then each time the vertex that is best by
+/// its prize and by its distance in edges from the roots so far. Terminals come before other vertices.
+pub fn spread_roots(graph: Graph, count: usize, random: &mut Random) -> Vec<Vertex> {
+    if count >= graph.vertex_count() {
+        return graph.vertices().collect();
+    }
+    let top_prize = graph.prizes().iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let promise: Vec<f64> = graph
+        .vertices()
+        .map(|vertex| {
+            let worth =
+                if graph.is_terminal(vertex) { 1.0 + (graph.penalty(vertex) / top_prize).min(1.5) } else { 1e-10 };
+            worth * random.random_range(1.0..1.001)
+        })
+        .collect();
+    let mut hops = vec![u32::MAX; graph.vertex_count()];
+    let key = |vertex: Vertex, hops: &[u32]| 1.0 / (promise[vertex as usize] * f64::from(hops[vertex as usize]));
+    let mut candidates = MinHeap::default();
+    graph.vertices().for_each(|vertex| candidates.push(key(vertex, &hops), vertex));
+    let (mut roots, mut nearer) = (Vec::new(), std::collections::VecDeque::new());
+    while roots.len() < count
+        && let Some((stale, root)) = candidates.pop()
+    {
+        if key(root, &hops) > stale {
+            candidates.push(key(root, &hops), root);
+            continue;
+        }
+        roots.push(root);
+        hops[root as usize] = 0;
+        nearer.push_back(root);
+        while let Some(vertex) = nearer.pop_front() {
+            for &head in graph.heads(vertex) {
+                if hops[vertex as usize] + 1 < hops[head as usize] {
+                    hops[head as usize] = hops[vertex as usize] + 1;
+                    nearer.push_back(head);
+                }
+            }
+        }
+    }
+    roots
+}

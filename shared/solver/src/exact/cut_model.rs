@@ -1,0 +1,106 @@
+//! The directed cut model (EDCF) of Leitner et al., with prizes.
+//!
+//! Column a is the arc with index a, and then comes one column y for each vertex. A graph with no compulsory
+//! vertex gets one more for each vertex: whether the tree starts there.
+
+use steinwald_graph::{Graph, Vertex};
+
+use super::lp::{Program, Row};
+
+pub(super) struct CutModel<'a> {
+    pub graph: Graph<'a>,
+    pub twins: Vec<u32>,
+    pub root: Option<Vertex>,
+}
+
+impl CutModel<'_> {
+    pub fn vertex_column(&self, vertex: Vertex) -> u32 {
+        self.graph.arc_count() as u32 + vertex
+    }
+
+    pub fn start_column(&self, vertex: Vertex) -> Option<u32> {
+        self.root.is_none().then(|| self.vertex_column(vertex) + self.graph.vertex_count() as u32)
+    }
+
+    /// What the objective lacks, as a vertex's column earns its prize instead of paying for its absence.
+    pub fn constant(&self) -> f64 {
+        steinwald_graph::accurate_sum(self.optional_prizes())
+    }
+
+    fn optional_prizes(&self) -> impl Iterator<Item = f64> {
+        self.graph
+            .vertices()
+            .map(|vertex| if self.graph.is_compulsory(vertex) { 0.0 } else { self.graph.prize(vertex) })
+    }
+
+    /// The degree and flow-balance rows, (1) and (3) of the paper.
+    pub fn program(&self) -> Program {
+        let graph = self.graph;
+        let starts = graph.vertices().filter_map(|vertex| self.start_column(vertex));
+        let costs = graph
+            .costs()
+            .iter()
+            .copied()
+            .chain(self.optional_prizes().map(|prize| -prize))
+            .chain(starts.clone().map(|_| 0.0));
+        let mut program = Program::new(costs.collect());
+        let mut rows = Vec::new();
+        for vertex in graph.vertices() {
+            let presence = (self.vertex_column(vertex), -1.0);
+            program.lower[presence.0 as usize] = f64::from(graph.is_compulsory(vertex));
+            let entering = graph.arcs(vertex).map(|arc| self.twins[arc]).chain(self.start_column(vertex));
+            if Some(vertex) == self.root {
+                entering.for_each(|column| program.upper[column as usize] = 0.0);
+                continue;
+            }
+            rows.push(Row {
+                terms: entering.map(|column| (column, 1.0)).chain([presence]).collect(),
+                bound: 0.0,
+                is_equation: true,
+            });
+            if !graph.can_be_leaf(vertex) {
+                let leaving = graph.arcs(vertex).map(|arc| (arc as u32, 1.0));
+                rows.push(Row { terms: leaving.chain([presence]).collect(), bound: 0.0, is_equation: false });
+                self.start_column(vertex).into_iter().for_each(|column| program.upper[column as usize] = 0.0);
+            }
+        }
+        if self.root.is_none() {
+            rows.push(Row { terms: starts.map(|column| (column, -1.0)).collect(), bound: -1.0, is_equation: false });
+        }
+        program.add_rows(rows);
+        program
+    }
+
+    /// Row (2): a tree that holds the terminal enters the set, which holds the terminal but not the root.
+    pub fn cut(&self, terminal: Vertex, set: &[Vertex], inside: impl Fn(Vertex) -> bool) -> Row {
+        let graph = self.graph;
+        let arcs = || set.iter().flat_map(|&vertex| graph.arcs(vertex));
+        let inner_count = arcs().filter(|&arc| inside(graph.head(arc))).count();
+        let terms = if 2 * inner_count + set.len() < arcs().count() {
+            // By the degree rows this says the same with fewer terms: the set holds no cycle.
+            let others =
+                set.iter().filter(|&&vertex| vertex != terminal).map(|&vertex| (self.vertex_column(vertex), 1.0));
+            arcs().filter(|&arc| inside(graph.head(arc))).map(|arc| (arc as u32, -1.0)).chain(others).collect()
+        } else {
+            let entering = arcs().filter(|&arc| !inside(graph.head(arc))).map(|arc| self.twins[arc]);
+            let starts =
+                set.iter().filter(|&&vertex| graph.can_be_leaf(vertex)).filter_map(|&vertex| self.start_column(vertex));
+            entering.chain(starts).map(|column| (column, 1.0)).chain([(self.vertex_column(terminal), -1.0)]).collect()
+        };
+        Row { terms, bound: 0.0, is_equation: false }
+    }
+
+    /// The violated rows (4): an edge is used in one direction only, and only if its end is in the tree.
+    pub fn orientation_rows(&self, values: &[f64]) -> Vec<Row> {
+        let mut rows = Vec::new();
+        for vertex in self.graph.vertices() {
+            for arc in self.graph.arcs(vertex) {
+                let terms = [(self.vertex_column(vertex), 1.0), (arc as u32, -1.0), (self.twins[arc], -1.0)];
+                if terms.iter().map(|&(column, factor)| factor * values[column as usize]).sum::<f64>() < -1e-4 {
+                    rows.push(Row { terms: terms.to_vec(), bound: 0.0, is_equation: false });
+                }
+            }
+        }
+        rows
+    }
+}

@@ -1,0 +1,85 @@
+//! Dreyfus and Wagner's dynamic program, in the form of Erickson, Monma and Veinott, with prizes.
+//!
+//! O(3ᵏ n + 2ᵏ m log n) time and 2ᵏ · 12 bytes a vertex, for k terminals.
+
+use steinwald_graph::{Graph, Tree, Vertex};
+
+use crate::Budget;
+use crate::improve::polish;
+use crate::structures::MinHeap;
+
+const MOST_TERMINALS: usize = 16;
+const MOST_ENTRIES: u64 = 1 << 24;
+/// Marks a step that joins two subsets at a vertex, where other steps name the neighbour they came from.
+const SPLIT: u32 = 1 << 31;
+
+/// The work that the program would take, if it fits in memory.
+pub(super) fn work_needed(graph: Graph) -> Option<u64> {
+    let count = graph.terminals().take(MOST_TERMINALS + 1).count() as u32;
+    let vertices = graph.vertex_count() as u64;
+    (count as usize <= MOST_TERMINALS && vertices << count <= MOST_ENTRIES)
+        .then(|| 3u64.pow(count) * vertices / 16 + ((graph.size() / 2 + 8 * vertices) << count))
+}
+
+/// An optimal tree. None if there are too many terminals, if no tree exists, or on an interruption.
+pub fn solve_few_terminals(graph: Graph, budget: &Budget) -> Option<Tree> {
+    budget.spend(work_needed(graph)?);
+    let (terminals, width): (Vec<Vertex>, _) = (graph.terminals().collect(), graph.vertex_count());
+    // Row S, column v: the cheapest tree that holds the subset S and the vertex v, and its last step.
+    let mut costs = vec![f64::INFINITY; width << terminals.len()];
+    let mut steps = vec![SPLIT; width << terminals.len()];
+    let mut heap = MinHeap::default();
+    let missed = |subset: usize| {
+        (0..terminals.len()).filter(|bit| subset >> bit & 1 == 0).map(|bit| graph.penalty(terminals[bit])).sum::<f64>()
+    };
+    let (mut best, mut best_subset) = (missed(0), 0);
+    for subset in 1..1usize << terminals.len() {
+        let (done, rest) = costs.split_at_mut(subset * width);
+        let (row, row_steps) = (&mut rest[..width], &mut steps[subset * width..][..width]);
+        let first = terminals[subset.trailing_zeros() as usize] as usize;
+        if subset.is_power_of_two() {
+            row[first] = 0.0;
+        }
+        let others = subset & (subset - 1);
+        for part in
+            std::iter::successors(Some(others), |&part| Some(part.checked_sub(1)? & others)).filter(|&part| part != 0)
+        {
+            let halves = done[part * width..][..width].iter().zip(&done[(subset ^ part) * width..][..width]);
+            for ((cost, step), (a, b)) in row.iter_mut().zip(row_steps.iter_mut()).zip(halves) {
+                (*cost, *step) = if a + b < *cost { (a + b, SPLIT | part as u32) } else { (*cost, *step) };
+            }
+        }
+        (0..).zip(row.iter()).filter(|(_, cost)| cost.is_finite()).for_each(|(vertex, &cost)| heap.push(cost, vertex));
+        while let Some((cost, vertex)) = heap.pop() {
+            for (head, length) in
+                graph.neighbours(vertex).take(if cost > row[vertex as usize] { 0 } else { usize::MAX })
+            {
+                if cost + length < row[head as usize] {
+                    (row[head as usize], row_steps[head as usize]) = (cost + length, vertex);
+                    heap.push(cost + length, head);
+                }
+            }
+        }
+        if row[first] + missed(subset) < best {
+            (best, best_subset) = (row[first] + missed(subset), subset);
+        }
+        if budget.is_interrupted() {
+            return None;
+        }
+    }
+
+    let mut member = vec![false; width];
+    let mut open =
+        Vec::from_iter(terminals.get(best_subset.trailing_zeros() as usize).map(|&first| (best_subset, first)));
+    while let Some((subset, vertex)) = open.pop() {
+        member[vertex as usize] = true;
+        match steps[subset * width + vertex as usize] {
+            SPLIT => {}
+            step if step & SPLIT != 0 => {
+                open.extend([step ^ SPLIT, step ^ SPLIT ^ subset as u32].map(|part| (part as usize, vertex)))
+            }
+            neighbour => open.push((subset, neighbour)),
+        }
+    }
+    polish(graph, &member, budget)
+}

@@ -1,0 +1,15 @@
+//! Exact methods. Each returns its best tree and a true bound when its budget ends first.
+//!
+//! Prizes must not be negative.
+
+mod branch_and_bound;
+mod branch_and_cut;
+mod cut_model;
+mod few_terminals;
+mod flow;
+mod lp;
+mod separation;
+
+pub use branch_and_bound::{Relaxation, solve_exactly};
+pub use branch_and_cut::branch_and_cut;
+pub use few_terminals::solve_few_terminals;

@@ -1,0 +1,45 @@
+//! GPrA of Sun et al.: the best subtree of a forest, in linear time and 16 bytes a vertex.
+//!
+//! Prizes may be negative. The paper's large constant B is the compulsory flag.
+
+use steinwald_graph::{Edge, Graph, Tree};
+
+use crate::Budget;
+use crate::structures::{Peeling, spanning_forest};
+
+/// None if the forest does not connect the compulsory vertices. The empty tree if nothing pays.
+pub fn prune(graph: Graph, forest: &[Edge], budget: &Budget) -> Option<Tree> {
+    budget.spend((graph.vertex_count() / 2 + 2 * forest.len()) as u64);
+    let root = graph.compulsory_vertices().next();
+    let Peeling(order) = Peeling::new(graph.vertex_count(), forest, root);
+    // The net worth of the best subtree that has each vertex as its top. Infinity absorbs any cost exactly.
+    let mut worth: Vec<f64> = graph.vertices().map(|vertex| graph.penalty(vertex)).collect();
+    for &(child, index) in &order {
+        let edge = forest[index as usize];
+        worth[edge.other(child) as usize] += (worth[child as usize] - edge.cost).max(0.0);
+    }
+    let best_top = || {
+        graph
+            .vertices()
+            .filter(|&vertex| worth[vertex as usize] > 0.0)
+            .max_by_key(|&vertex| worth[vertex as usize].to_bits())
+    };
+    let Some(top) = root.or_else(best_top) else { return Some(Tree::default()) };
+
+    let (mut kept, mut edges) = (vec![false; graph.vertex_count()], Vec::new());
+    kept[top as usize] = true;
+    for &(child, index) in order.iter().rev() {
+        let edge = forest[index as usize];
+        if kept[edge.other(child) as usize] && worth[child as usize] > edge.cost {
+            kept[child as usize] = true;
+            edges.push(edge);
+        }
+    }
+    let complete = root.is_none() || graph.compulsory_vertices().all(|vertex| kept[vertex as usize]);
+    complete.then(|| Tree { vertices: graph.vertices().filter(|&vertex| kept[vertex as usize]).collect(), edges })
+}
+
+/// MST-Prune: the best subtree of a minimum spanning forest on the `member` vertices.
+pub fn polish(graph: Graph, member: &[bool], budget: &Budget) -> Option<Tree> {
+    prune(graph, &spanning_forest(graph, member, budget), budget)
+}

@@ -1,0 +1,65 @@
+//! Reinforced Max-Sum: Braunstein and Muntoni, *Practical optimization of Steiner trees via the cavity method*.
+//!
+//! Prizes must not be negative. An iteration takes O(D·m) for the depth D, and the messages take
+//! 32 (D + 1) bytes an edge, with D rounded up to a multiple of 8.
+
+mod decode;
+mod messages;
+mod pointer;
+mod rooting;
+mod update;
+
+pub use decode::Decoder;
+pub use messages::{Messages, memory_needed};
+pub use pointer::pointer_tree;
+pub use rooting::{choose_root, minimum_depth};
+use steinwald_graph::{Graph, Vertex};
+
+use crate::{Budget, Random, Scored};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Model {
+    /// A child is one deeper than its parent.
+    Normal,
+    /// The depth may also stay the same along a path of vertices with no prize and no fork.
+    Flat,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    pub model: Model,
+    pub decoder: Decoder,
+    pub root: Vertex,
+    pub depth: usize,
+    /// The paper's γ₁: how much the reinforcement grows with each iteration.
+    pub reinforcement: f32,
+}
+
+/// The paper's range of γ₁.
+pub const REINFORCEMENT: (f32, f32) = (1e-2, 1e-5);
+/// A run has converged once no vertex has changed its parent for this many iterations.
+const STABLE_ITERATIONS: usize = 20;
+/// Decoding costs several iterations, and early trees are poor.
+const DECODE_EVERY: usize = 8;
+
+/// The best tree decoded during one run. The first is decoded after one iteration, whatever the budget.
+pub fn max_sum(graph: Graph, settings: Settings, random: &mut Random, budget: &Budget) -> Option<Scored> {
+    let mut messages = Messages::new(graph, settings.model, Some(settings.root), settings.depth, random);
+    let (mut best, mut stable) = (None::<Scored>, 0);
+    for iteration in 0.. {
+        let reinforcement = settings.reinforcement * iteration as f32;
+        stable = if messages.iterate(reinforcement, true) == 0 { stable + 1 } else { 0 };
+        budget.spend(messages.work_per_iteration());
+        let is_last = (stable >= STABLE_ITERATIONS && iteration > 2 * settings.depth)
+            || reinforcement > 1.0
+            || budget.is_exhausted();
+        if is_last || iteration % DECODE_EVERY.max(iteration / 32) == 0 {
+            let found = decode::decode(graph, &messages, settings, budget).map(|tree| Scored::new(graph, tree));
+            best = best.into_iter().chain(found).min_by(|a, b| a.objective.total_cmp(&b.objective));
+        }
+        if is_last {
+            break;
+        }
+    }
+    best
+}

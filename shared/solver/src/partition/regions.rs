@@ -1,0 +1,114 @@
+//! Voronoi partitions that follow a guiding tree, with boundaries that move from seed to seed.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use steinwald_graph::{DisjointSets, Graph, Tree, Vertex};
+
+use crate::Random;
+use crate::structures::Peeling;
+
+pub(super) const NO_REGION: u32 = u32::MAX;
+
+pub struct Partition {
+    /// By vertex. A vertex may be in no region.
+    pub(super) region_of: Vec<u32>,
+    pub(super) count: usize,
+}
+
+impl Partition {
+    /// One region for each distinct label, which must be below the vertex count.
+    pub(super) fn from_labels(mut labels: Vec<u32>) -> Self {
+        let (mut numbers, mut count) = (vec![NO_REGION; labels.len()], 0);
+        for label in labels.iter_mut().filter(|label| **label != NO_REGION) {
+            if numbers[*label as usize] == NO_REGION {
+                numbers[*label as usize] = count;
+                count += 1;
+            }
+            *label = numbers[*label as usize];
+        }
+        Self { region_of: labels, count: count as usize }
+    }
+
+    /// Each region's vertices, in increasing order.
+    pub fn members(&self) -> Vec<Vec<Vertex>> {
+        let mut members = vec![Vec::new(); self.count];
+        (0..)
+            .zip(&self.region_of)
+            .filter(|&(_, &region)| region != NO_REGION)
+            .for_each(|(vertex, &region)| members[region as usize].push(vertex));
+        members
+    }
+
+    /// The share of the arcs out of regions' vertices that stay inside. It is low in graphs with no good cuts.
+    pub fn locality(&self, graph: Graph) -> f64 {
+        let (mut inside, mut total) = (0, 1);
+        let sample = graph.vertices().step_by(1 + graph.vertex_count() / 50_000);
+        for (vertex, region) in
+            sample.map(|vertex| (vertex, self.region_of[vertex as usize])).filter(|&(_, region)| region != NO_REGION)
+        {
+            inside += graph.heads(vertex).iter().filter(|&&head| self.region_of[head as usize] == region).count();
+            total += graph.degree(vertex);
+        }
+        inside as f64 / total as f64
+    }
+
+    /// Splits each region into its connected parts.
+    pub fn connected(self, graph: Graph) -> Self {
+        let mut parts = DisjointSets::new(graph.vertex_count());
+        for edge in graph.edges().filter(|edge| self.region_of[edge.u as usize] == self.region_of[edge.v as usize]) {
+            parts.union(edge.u, edge.v);
+        }
+        Self::from_labels(graph.vertices().map(|vertex| parts.find(vertex)).collect())
+    }
+}
+
+/// For each vertex, the base that is fewest edges away. A cell stops growing at `largest` vertices.
+fn cells(graph: Graph, mut queue: Vec<Vertex>, largest: usize) -> Vec<u32> {
+    let (mut bases, mut sizes) = (vec![NO_REGION; graph.vertex_count()], vec![1u32; graph.vertex_count()]);
+    queue.iter().for_each(|&base| bases[base as usize] = base);
+    let mut next = 0;
+    while let Some(&vertex) = queue.get(next) {
+        next += 1;
+        let base = bases[vertex as usize];
+        for &head in graph.heads(vertex) {
+            if bases[head as usize] == NO_REGION && (sizes[base as usize] as usize) < largest {
+                bases[head as usize] = base;
+                sizes[base as usize] += 1;
+                queue.push(head);
+            }
+        }
+    }
+    bases
+}
+
+/// Regions of about `size` vertices in each of which the guide is connected. Every vertex off the guide
+/// goes with the nearest one on it, so its prize can still be won. The guide must not be empty.
+pub fn along_tree(graph: Graph, guide: &Tree, size: usize, random: &mut Random) -> Partition {
+    let mut labels = cells(graph, guide.vertices.clone(), 4 * size);
+    let mut weights = vec![0; graph.vertex_count()];
+    labels.iter().filter(|&&base| base != NO_REGION).for_each(|&base| weights[base as usize] += 1);
+    let Peeling(order) = Peeling::new(graph.vertex_count(), &guide.edges, guide.vertices.choose(random).copied());
+    let mut starts_region = vec![false; graph.vertex_count()];
+    for &(child, index) in &order {
+        let parent = guide.edges[index as usize].other(child) as usize;
+        let together = weights[child as usize] + weights[parent];
+        starts_region[child as usize] =
+            together > 2 * size || weights[child as usize] > random.random_range(size / 2..=4 * size);
+        if !starts_region[child as usize] {
+            weights[parent] = together;
+        }
+    }
+    let mut tops: Vec<Vertex> = graph.vertices().collect();
+    for &(child, index) in order.iter().rev().filter(|&&(child, _)| !starts_region[child as usize]) {
+        tops[child as usize] = tops[guide.edges[index as usize].other(child) as usize];
+    }
+    labels.iter_mut().filter(|base| **base != NO_REGION).for_each(|base| *base = tops[*base as usize]);
+    Partition::from_labels(labels)
+}
+
+/// Compact regions of about `size` vertices round random vertices of the guide, which must not be empty.
+/// They bring together branches that are near in the graph but far apart in the tree.
+pub fn windows(graph: Graph, guide: &Tree, size: usize, random: &mut Random) -> Partition {
+    let centres = guide.vertices.sample(random, graph.vertex_count().div_ceil(size)).copied().collect();
+    Partition::from_labels(cells(graph, centres, 2 * size))
+}

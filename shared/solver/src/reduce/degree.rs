@@ -1,0 +1,95 @@
+//! Degree tests, in linear time.
+
+use steinwald_graph::{Edge, Graph, Vertex};
+
+use super::edits::{Edits, champion};
+use crate::Budget;
+
+pub(super) fn degree_tests(graph: Graph, budget: &Budget) -> Edits {
+    budget.spend(2 * graph.vertex_count() as u64);
+    let mut pass = Pass {
+        graph,
+        edits: Edits::new(graph),
+        degrees: graph.vertices().map(|vertex| graph.degree(vertex) as u32).collect(),
+    };
+    if let Some(champion) = champion(graph) {
+        let champion = pass.fold_leaves(champion);
+        pass.bridge_paths(champion);
+    }
+    pass.edits
+}
+
+struct Pass<'a> {
+    graph: Graph<'a>,
+    edits: Edits,
+    /// Counting only neighbours that are still there; zero for a vertex that is not.
+    degrees: Vec<u32>,
+}
+
+impl Pass<'_> {
+    fn live_arcs(&self, vertex: Vertex) -> impl Iterator<Item = usize> {
+        self.graph.arcs(vertex).filter(|&arc| self.degrees[self.graph.head(arc) as usize] > 0)
+    }
+
+    /// A leaf that pays for its edge joins its neighbour, and any other goes. Returns the new champion.
+    fn fold_leaves(&mut self, mut champion: Vertex) -> Vertex {
+        let mut compulsory_count = self.graph.compulsory_vertices().count();
+        let mut folded = vec![false; self.graph.vertex_count()];
+        for mut leaf in self.graph.vertices() {
+            while self.degrees[leaf as usize] == 1 && (leaf != champion || compulsory_count > 1) {
+                let arc = self.live_arcs(leaf).next().expect("a leaf has an edge");
+                let next = self.graph.head(arc);
+                if self.edits.penalty(leaf) > self.graph.cost(arc) {
+                    compulsory_count -=
+                        usize::from(self.edits.penalty(leaf).is_infinite() && self.edits.penalty(next).is_infinite());
+                    self.edits.merge(self.graph, leaf, next, arc);
+                    if self.edits.penalty(next) >= self.edits.penalty(champion) {
+                        champion = next;
+                    }
+                } else {
+                    self.edits.remove_vertex(leaf);
+                }
+                (folded[leaf as usize], self.degrees[leaf as usize]) = (true, 0);
+                self.degrees[next as usize] -= 1;
+                leaf = next;
+            }
+        }
+        for vertex in self.graph.vertices().filter(|&vertex| vertex != champion && !folded[vertex as usize]) {
+            if self.degrees[vertex as usize] == 0 && self.edits.penalty(vertex).is_finite() {
+                self.edits.remove_vertex(vertex);
+            }
+        }
+        champion
+    }
+
+    /// A path of vertices with two edges each, and no prize that could make one a leaf, becomes one edge.
+    fn bridge_paths(&mut self, champion: Vertex) {
+        let graph = self.graph;
+        let is_inner = |vertex: Vertex| {
+            let cheapest = || graph.cost(self.live_arcs(vertex).next().expect("the vertex has edges"));
+            self.degrees[vertex as usize] == 2 && vertex != champion && self.edits.penalty(vertex) <= cheapest()
+        };
+        let inner: Vec<bool> = graph.vertices().map(is_inner).collect();
+        let mut path = Vec::new();
+        for start in graph.vertices().filter(|&vertex| !inner[vertex as usize]) {
+            for first in graph.arcs(start).filter(|&arc| inner[graph.head(arc) as usize]) {
+                if self.degrees[start as usize] == 0 || self.edits.is_removed(graph.head(first)) {
+                    continue;
+                }
+                let (mut previous, mut vertex, mut cost) = (start, graph.head(first), graph.cost(first));
+                path.push(first);
+                while inner[vertex as usize] {
+                    let arc = self
+                        .live_arcs(vertex)
+                        .find(|&arc| graph.head(arc) != previous)
+                        .expect("an inner vertex has two edges");
+                    cost += graph.cost(arc) - self.edits.penalty(vertex);
+                    self.edits.remove_vertex(vertex);
+                    path.push(arc);
+                    (previous, vertex) = (vertex, graph.head(arc));
+                }
+                self.edits.add_shortcut(Edge::new(start, vertex, cost), path.drain(..));
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The changes that one test makes to a graph.
+
+use steinwald_graph::{Edge, Graph, Sum, Vertex};
+
+/// `from` becomes part of `into`, by way of an arc. They are then in a tree together or not at all.
+#[derive(Clone)]
+pub(super) struct Merge {
+    pub from: Vertex,
+    pub into: Vertex,
+    pub arc: u32,
+}
+
+/// A new edge that stands for a path: a range of [`Edits::path_arcs`], whose inner vertices are removed.
+#[derive(Clone)]
+pub(super) struct Shortcut {
+    pub edge: Edge,
+    pub path: std::ops::Range<usize>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Edits {
+    pub(super) removed_vertices: Vec<bool>,
+    /// An edge is removed when the arc from its smaller end is marked.
+    pub(super) removed_arcs: Vec<bool>,
+    pub(super) merges: Vec<Merge>,
+    pub(super) shortcuts: Vec<Shortcut>,
+    pub(super) path_arcs: Vec<u32>,
+    /// As [`Graph::penalty`], with the changes so far.
+    pub(super) penalties: Vec<f64>,
+    /// What every tree pays for the parts that are gone.
+    pub(super) paid: Sum,
+    pub(super) change_count: usize,
+}
+
+impl Edits {
+    pub fn new(graph: Graph) -> Self {
+        Self {
+            removed_vertices: vec![false; graph.vertex_count()],
+            removed_arcs: vec![false; graph.arc_count()],
+            merges: Vec::new(),
+            shortcuts: Vec::new(),
+            path_arcs: Vec::new(),
+            penalties: graph.vertices().map(|vertex| graph.penalty(vertex)).collect(),
+            paid: Sum::default(),
+            change_count: 0,
+        }
+    }
+
+    #[inline]
+    pub fn penalty(&self, vertex: Vertex) -> f64 {
+        self.penalties[vertex as usize]
+    }
+
+    #[inline]
+    pub fn is_removed(&self, vertex: Vertex) -> bool {
+        self.removed_vertices[vertex as usize]
+    }
+
+    /// Roughly the share of the graph that is removed or settled.
+    pub fn share(&self) -> f64 {
+        self.change_count as f64 / (self.removed_vertices.len() + self.removed_arcs.len() / 2) as f64
+    }
+
+    pub fn is_undecided(&self, vertex: Vertex) -> bool {
+        self.penalty(vertex).is_finite() && !self.is_removed(vertex)
+    }
+
+    /// Gives up an optional vertex and its prize.
+    pub fn remove_vertex(&mut self, vertex: Vertex) {
+        debug_assert!(self.is_undecided(vertex));
+        self.removed_vertices[vertex as usize] = true;
+        self.paid.add(self.penalty(vertex));
+        self.change_count += 1;
+    }
+
+    #[inline]
+    pub fn remove_arc(&mut self, arc: usize) {
+        self.removed_arcs[arc] = true;
+        self.change_count += 1;
+    }
+
+    pub fn make_compulsory(&mut self, vertex: Vertex) {
+        self.change_count += usize::from(self.penalty(vertex).is_finite());
+        self.penalties[vertex as usize] = f64::INFINITY;
+    }
+
+    /// Both vertices must still be their own, not merged into others.
+    pub fn merge(&mut self, graph: Graph, from: Vertex, into: Vertex, arc: usize) {
+        let cost = graph.cost(arc);
+        self.penalties[into as usize] = (self.penalty(into) + (self.penalty(from) - cost)).max(0.0);
+        self.paid.add(cost);
+        self.merges.push(Merge { from, into, arc: arc as u32 });
+        self.change_count += 1;
+    }
+
+    /// The arcs run in order from one end of the edge to the other. Only their heads are inner vertices.
+    pub fn add_shortcut(&mut self, edge: Edge, arcs: impl IntoIterator<Item = usize>) {
+        let start = self.path_arcs.len();
+        self.path_arcs.extend(arcs.into_iter().map(|arc| arc as u32));
+        self.shortcuts.push(Shortcut { edge, path: start..self.path_arcs.len() });
+    }
+}
+
+/// With no compulsory vertex the optimum may be one vertex alone. Tests keep the best one, the champion,
+/// and may then assume that a tree has an edge.
+pub(super) fn champion(graph: Graph) -> Option<Vertex> {
+    graph.vertices().max_by_key(|&vertex| (graph.penalty(vertex) + 0.0).to_bits())
+}

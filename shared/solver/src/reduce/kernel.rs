@@ -1,0 +1,148 @@
+//! A graph under reduction.
+
+use steinwald_graph::{Edge, Graph, Instance, NO_VERTEX, Tree, Vertex};
+
+use super::edits::Edits;
+use super::lifting::{Bundle, Lifting, NOTHING};
+use crate::Budget;
+
+#[derive(Clone)]
+pub struct Kernel<'a> {
+    original: Graph<'a>,
+    /// None until something changes, so that a huge graph is never copied whole.
+    reduced: Option<Instance>,
+    lifting: Lifting,
+}
+
+impl<'a> Kernel<'a> {
+    pub fn new(original: Graph<'a>) -> Self {
+        Self { original, reduced: None, lifting: Lifting::default() }
+    }
+
+    pub fn graph(&self) -> Graph<'_> {
+        self.reduced.as_ref().map_or(self.original, Instance::graph)
+    }
+
+    pub fn offset(&self) -> f64 {
+        self.lifting.offset()
+    }
+
+    pub fn lift(&self, tree: &Tree, budget: &Budget) -> Tree {
+        self.lifting.lift(self.original, self.graph(), tree, budget)
+    }
+
+    pub fn project(&self, tree: &Tree, budget: &Budget) -> Option<Tree> {
+        self.lifting.project(self.graph(), &tree.membership(self.original), budget)
+    }
+
+    /// The reduced graph, if it differs from the original, and the way back.
+    pub fn into_parts(self) -> (Option<Instance>, Lifting) {
+        (self.reduced, self.lifting)
+    }
+
+    /// Returns the share of the graph that the edits removed or settled.
+    pub(crate) fn rewrite(&mut self, edits: Edits, budget: &Budget) -> f64 {
+        if edits.change_count == 0 {
+            return 0.0;
+        }
+        let before = self.graph().size() as f64;
+        let changes_shape =
+            edits.removed_vertices.contains(&true) || edits.removed_arcs.contains(&true) || !edits.merges.is_empty();
+        match &mut self.reduced {
+            Some(instance) if !changes_shape => {
+                (0..).zip(&edits.penalties).for_each(|(vertex, &penalty)| instance.set_penalty(vertex, penalty))
+            }
+            _ => {
+                let graph = self.reduced.as_ref().map_or(self.original, Instance::graph);
+                let instance = Rewriter {
+                    graph,
+                    edits: &edits,
+                    lifting: &mut self.lifting,
+                    first_union: self.original.arc_count(),
+                }
+                .run();
+                budget.spend(graph.size() / 2 + 3 * instance.graph().size());
+                self.reduced = Some(instance);
+            }
+        }
+        (before - self.graph().size() as f64).max(edits.change_count as f64) / before
+    }
+}
+
+struct Rewriter<'a> {
+    graph: Graph<'a>,
+    edits: &'a Edits,
+    lifting: &'a mut Lifting,
+    first_union: usize,
+}
+
+impl Rewriter<'_> {
+    fn run(mut self) -> Instance {
+        let (graph, edits) = (self.graph, self.edits);
+        let mut contents: Vec<_> = graph.vertices().map(|vertex| self.lifting.vertex(vertex)).collect();
+        let mut survives: Vec<_> = edits.removed_vertices.iter().map(|removed| !removed).collect();
+        for merge in &edits.merges {
+            let link = self.edge_bundle(merge.arc as usize, graph.tail(merge.arc as usize));
+            let taken = self.union(link, contents[merge.from as usize].1);
+            contents[merge.into as usize].1 = self.union(contents[merge.into as usize].1, taken);
+            survives[merge.from as usize] = false;
+        }
+        let survivors: Vec<Vertex> = graph.vertices().filter(|&vertex| survives[vertex as usize]).collect();
+        let mut renamed = vec![NO_VERTEX; graph.vertex_count()];
+        (0..).zip(&survivors).for_each(|(new, &old)| renamed[old as usize] = new);
+        edits.merges.iter().rev().for_each(|merge| renamed[merge.from as usize] = renamed[merge.into as usize]);
+
+        let (mut edges, mut bundles) = (Vec::new(), Vec::new());
+        let mut keep = |u: Vertex, v: Vertex, cost: f64, bundle: Bundle| {
+            let (u, v) = (renamed[u as usize], renamed[v as usize]);
+            if u != v && u != NO_VERTEX && v != NO_VERTEX {
+                edges.push(Edge::new(u, v, cost));
+                bundles.push(bundle);
+            }
+        };
+        for tail in graph.vertices().filter(|&vertex| !edits.is_removed(vertex)) {
+            for arc in graph.arcs(tail).filter(|&arc| tail < graph.head(arc) && !edits.removed_arcs[arc]) {
+                keep(tail, graph.head(arc), graph.cost(arc), self.lifting.arc_bundle(arc));
+            }
+        }
+        for shortcut in &edits.shortcuts {
+            let arcs = &edits.path_arcs[shortcut.path.clone()];
+            let (mut bundle, mut tail) = (NOTHING, graph.tail(arcs[0] as usize));
+            for (index, &arc) in arcs.iter().enumerate() {
+                let inner = if index == 0 { NOTHING } else { contents[tail as usize].1 };
+                let step = self.union(inner, self.edge_bundle(arc as usize, tail));
+                (bundle, tail) = (self.union(bundle, step), graph.head(arc as usize));
+            }
+            keep(shortcut.edge.u, shortcut.edge.v, shortcut.edge.cost, bundle);
+        }
+
+        let mut instance = Instance::from_edges(survivors.len(), &edges);
+        (0..).zip(&survivors).for_each(|(new, &old)| instance.set_penalty(new, edits.penalty(old)));
+        self.lifting.arc_bundles = vec![NOTHING; instance.graph().arc_count()];
+        for (edge, &bundle) in edges.iter().zip(&bundles) {
+            if let Some(arc) = instance.graph().find_arc(edge.u, edge.v, edge.cost) {
+                self.lifting.arc_bundles[arc] = bundle;
+            }
+        }
+        self.lifting.vertices = survivors.iter().map(|&old| contents[old as usize]).collect();
+        self.lifting.offset.add(edits.paid.total());
+        instance
+    }
+
+    fn edge_bundle(&self, arc: usize, tail: Vertex) -> Bundle {
+        let (head, cost) = (self.graph.head(arc), self.graph.cost(arc));
+        self.lifting.arc_bundle(if tail < head {
+            arc
+        } else {
+            self.graph.find_arc(head, tail, cost).expect("arcs come in pairs")
+        })
+    }
+
+    fn union(&mut self, a: Bundle, b: Bundle) -> Bundle {
+        if a == NOTHING || b == NOTHING {
+            return a.min(b);
+        }
+        self.lifting.unions.push([a, b]);
+        (self.first_union + self.lifting.unions.len() - 1) as Bundle
+    }
+}

@@ -1,0 +1,71 @@
+//! What each edge and vertex of a reduced graph stands for in the original.
+
+use steinwald_graph::{Edge, Graph, Sum, Tree, Vertex};
+
+use crate::Budget;
+use crate::construct::span;
+use crate::improve::prune;
+use crate::structures::kruskal;
+
+/// A set of original edges: an original arc's index, a union of two bundles, or nothing.
+pub(super) type Bundle = u32;
+pub(super) const NOTHING: Bundle = Bundle::MAX;
+
+/// The default is that of a graph that nothing has reduced.
+#[derive(Clone, Debug, Default)]
+pub struct Lifting {
+    /// By reduced arc, set at the arc from the smaller end.
+    pub(super) arc_bundles: Vec<Bundle>,
+    /// By reduced vertex: one original vertex in it, and the edges that it took in.
+    pub(super) vertices: Vec<(Vertex, Bundle)>,
+    /// Numbered on from the original graph's arc count.
+    pub(super) unions: Vec<[Bundle; 2]>,
+    pub(super) offset: Sum,
+}
+
+impl Lifting {
+    /// What to add to a reduced objective or bound to get an original one.
+    pub fn offset(&self) -> f64 {
+        self.offset.total()
+    }
+
+    #[inline]
+    pub(super) fn arc_bundle(&self, arc: usize) -> Bundle {
+        self.arc_bundles.get(arc).copied().unwrap_or(arc as Bundle)
+    }
+
+    #[inline]
+    pub(super) fn vertex(&self, vertex: Vertex) -> (Vertex, Bundle) {
+        self.vertices.get(vertex as usize).copied().unwrap_or((vertex, NOTHING))
+    }
+
+    /// A tree of the original graph that costs no more than the offset plus the reduced objective.
+    pub fn lift(&self, original: Graph, reduced: Graph, tree: &Tree, budget: &Budget) -> Tree {
+        let arc_of =
+            |edge: &Edge| reduced.find_arc(edge.u, edge.v, edge.cost).expect("the tree is one of the reduced graph");
+        let mut open: Vec<_> = tree.edges.iter().map(|edge| self.arc_bundle(arc_of(edge))).collect();
+        open.extend(tree.vertices.iter().map(|&vertex| self.vertex(vertex).1));
+        let mut taken = vec![false; original.arc_count() + self.unions.len()];
+        let mut arcs = Vec::new();
+        while let Some(bundle) = open.pop() {
+            if bundle != NOTHING && !std::mem::replace(&mut taken[bundle as usize], true) {
+                match (bundle as usize).checked_sub(original.arc_count()) {
+                    Some(union) => open.extend(self.unions[union]),
+                    None => arcs.push(bundle as usize),
+                }
+            }
+        }
+        arcs.sort_unstable();
+        let edges =
+            arcs.iter().map(|&arc| Edge::new(original.tail(arc), original.head(arc), original.cost(arc))).collect();
+        budget.spend(10 * arcs.len() as u64);
+        // Shortcuts round one removed vertex share edges, and can close a cycle.
+        prune(original, &kruskal(original.vertex_count(), edges), budget)
+            .expect("reductions keep the compulsory vertices joined")
+    }
+
+    /// A reduced tree that is close to an original one, which the reductions may have cut through.
+    pub fn project(&self, reduced: Graph, original_member: &[bool], budget: &Budget) -> Option<Tree> {
+        span(reduced, |vertex| original_member[self.vertex(vertex).0 as usize], budget)
+    }
+}

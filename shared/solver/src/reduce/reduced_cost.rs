@@ -1,0 +1,80 @@
+//! Tests on the reduced costs of a dual solution: two shortest-path searches, O(m log n).
+//!
+//! A tree that holds a vertex has a path to it from its start, and one from it to a leaf. If the dual total
+//! and those paths' reduced costs reach the cutoff, only trees that are of no interest hold the vertex.
+
+use steinwald_graph::{Graph, Vertex};
+
+use super::edits::Edits;
+use crate::Budget;
+use crate::bound::Dual;
+use crate::structures::MinHeap;
+
+/// Keeps every tree with an edge whose objective is below `cutoff`, or one as good. The caller
+/// answers for the other trees. None if no such tree is left.
+pub(crate) fn beyond_cutoff(graph: Graph, dual: &Dual, twins: &[u32], cutoff: f64, budget: &Budget) -> Option<Edits> {
+    let floor = dual.starts(graph).map(|start| dual.bound_from(start)).fold(f64::INFINITY, f64::min);
+    let room = cutoff - floor;
+    // With no root a tree may start at any of its leaves, so each leaf's own bound must hold too.
+    let hopeless = |vertex| graph.can_be_leaf(vertex) && dual.bound_from(vertex) >= cutoff;
+    let starts = dual.starts(graph).map(|start| (start, dual.bound_from(start) - floor));
+    let from_start = distances(graph, starts, room, |arc| dual.entering[twins[arc] as usize], hopeless, budget);
+    let leaves = graph.vertices().filter(|&vertex| graph.can_be_leaf(vertex) && Some(vertex) != dual.root);
+    let to_leaf = distances(graph, leaves.map(|leaf| (leaf, 0.0)), room, |arc| dual.entering[arc], hopeless, budget);
+
+    let mut edits = Edits::new(graph);
+    for vertex in graph.vertices().filter(|&vertex| Some(vertex) != dual.root) {
+        let excluded = from_start[vertex as usize] + to_leaf[vertex as usize] >= room;
+        let required = graph.is_terminal(vertex) && dual.unspent[vertex as usize] >= room;
+        match (excluded, required || graph.is_compulsory(vertex)) {
+            (true, true) => return None,
+            (true, false) => edits.remove_vertex(vertex),
+            (false, true) => edits.make_compulsory(vertex),
+            (false, false) => {}
+        }
+    }
+    let useless = |tail: Vertex, head: Vertex, entering: usize| {
+        Some(head) == dual.root || from_start[tail as usize] + dual.entering[entering] + to_leaf[head as usize] >= room
+    };
+    for u in graph.vertices() {
+        for arc in graph.arcs(u).filter(|&arc| u < graph.head(arc)) {
+            if useless(graph.head(arc), u, arc) && useless(u, graph.head(arc), twins[arc] as usize) {
+                edits.remove_arc(arc);
+            }
+        }
+    }
+    budget.spend(graph.size() / 2);
+    Some(edits)
+}
+
+/// Distances below `limit` from the sources; infinity beyond it and at `blocked` vertices.
+fn distances(
+    graph: Graph,
+    sources: impl Iterator<Item = (Vertex, f64)>,
+    limit: f64,
+    length: impl Fn(usize) -> f64,
+    blocked: impl Fn(Vertex) -> bool,
+    budget: &Budget,
+) -> Vec<f64> {
+    let (mut distances, mut heap) = (vec![f64::INFINITY; graph.vertex_count()], MinHeap::default());
+    for (source, distance) in sources.filter(|&(source, distance)| distance < limit && !blocked(source)) {
+        distances[source as usize] = distance;
+        heap.push(distance, source);
+    }
+    let mut work = 0;
+    while let Some((distance, vertex)) = heap.pop() {
+        if distance > distances[vertex as usize] {
+            continue;
+        }
+        work += 6 + graph.degree(vertex) as u64 / 2;
+        for arc in graph.arcs(vertex) {
+            let (head, through) = (graph.head(arc), distance + length(arc));
+            if through < limit && through < distances[head as usize] && !blocked(head) {
+                distances[head as usize] = through;
+                heap.push(through, head);
+            }
+        }
+    }
+    budget.spend(work);
+    distances
+}

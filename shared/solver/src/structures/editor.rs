@@ -1,0 +1,166 @@
+//! Applies edge exchanges to a tree, each only if the result is a better tree.
+//!
+//! Local search and the regions of a round work out their exchanges against the same old tree, so a
+//! later one may clash with an earlier one. The editor finds that out in O(log n) an edge.
+
+use std::collections::BTreeMap;
+
+use steinwald_graph::{Edge, Graph, Tree, Vertex};
+
+use super::Peeling;
+use super::link_cut::LinkCut;
+use crate::TOLERANCE;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Exchange {
+    pub removed: Vec<Edge>,
+    pub added: Vec<Edge>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Incidence {
+    degree: i32,
+    /// The XOR of the neighbours, which for a leaf is its neighbour.
+    neighbours: Vertex,
+}
+
+pub(crate) struct TreeEditor<'a> {
+    graph: Graph<'a>,
+    original: &'a Tree,
+    forest: LinkCut,
+    incidence: Vec<Incidence>,
+    member: Vec<bool>,
+    /// The cost of each edge that is now present, or none for one that is now absent.
+    changes: BTreeMap<(Vertex, Vertex), Option<f64>>,
+    gain: f64,
+}
+
+impl<'a> TreeEditor<'a> {
+    pub fn new(graph: Graph<'a>, tree: &'a Tree) -> Self {
+        let Peeling(order) = Peeling::new(graph.vertex_count(), &tree.edges, None);
+        let parents = order.iter().map(|&(child, index)| (child, tree.edges[index as usize].other(child)));
+        let mut editor = Self {
+            graph,
+            original: tree,
+            forest: LinkCut::new(graph.vertex_count(), parents),
+            incidence: vec![Incidence::default(); graph.vertex_count()],
+            member: tree.membership(graph),
+            changes: BTreeMap::new(),
+            gain: 0.0,
+        };
+        editor.count(&tree.edges, 1);
+        editor
+    }
+
+    /// Applies the exchange, and drops the branches that it leaves useless. Returns the gain.
+    pub fn apply(&mut self, Exchange { removed, added }: &Exchange) -> Option<f64> {
+        self.count(removed, -1);
+        self.count(added, 1);
+        let trimmed = self.trim(removed);
+        let mut touched: Vec<_> =
+            [removed, added, &trimmed].into_iter().flatten().flat_map(|edge| [edge.u, edge.v]).collect();
+        touched.sort_unstable();
+        touched.dedup();
+        touched.retain(|&vertex| self.member[vertex as usize] != (self.incidence[vertex as usize].degree > 0));
+
+        let (mut saved, mut paid, mut surplus_edges) =
+            (0.0, 0.0, added.len() as isize - (removed.len() + trimmed.len()) as isize);
+        removed.iter().chain(&trimmed).for_each(|edge| saved += edge.cost);
+        added.iter().for_each(|edge| paid += edge.cost);
+        for &vertex in &touched {
+            if self.member[vertex as usize] {
+                paid += self.graph.penalty(vertex);
+                surplus_edges += 1;
+            } else {
+                saved += self.graph.prize(vertex);
+                surplus_edges -= 1;
+            }
+        }
+        // With one edge fewer than vertices and no cycle, the result is connected.
+        let steps = || {
+            removed
+                .iter()
+                .map(|edge| (edge, false))
+                .chain(added.iter().map(|edge| (edge, true)))
+                .chain(trimmed.iter().map(|edge| (edge, false)))
+        };
+        if surplus_edges == 0 && saved - paid > TOLERANCE * saved.abs() && self.relink(steps().collect()) {
+            touched.iter().for_each(|&vertex| self.member[vertex as usize] ^= true);
+            self.changes.extend(steps().map(|(edge, present)| (edge.ends(), present.then_some(edge.cost))));
+            self.gain += saved - paid;
+            return Some(saved - paid);
+        }
+        self.count(removed, 1);
+        self.count(&trimmed, 1);
+        self.count(added, -1);
+        None
+    }
+
+    pub fn has_changed(&self) -> bool {
+        !self.changes.is_empty()
+    }
+
+    pub fn finish(self) -> Tree {
+        let mut has_change = vec![false; self.graph.vertex_count()];
+        self.changes.keys().for_each(|&(u, _)| has_change[u as usize] = true);
+        let kept = self
+            .original
+            .edges
+            .iter()
+            .filter(|edge| !has_change[edge.u as usize] || !self.changes.contains_key(&edge.ends()));
+        let new = self.changes.iter().filter_map(|(&(u, v), &cost)| Some(Edge { u, v, cost: cost? }));
+        let vertices = self.graph.vertices().filter(|&vertex| self.member[vertex as usize]).collect();
+        let tree = Tree { vertices, edges: kept.copied().chain(new).collect() };
+        if cfg!(debug_assertions) {
+            let (before, after) = (
+                self.original.objective(self.graph),
+                steinwald_graph::verify(self.graph, &tree).expect("a tree").objective(),
+            );
+            assert!(
+                (before - self.gain - after).abs() <= 1e-9 * (1.0 + before.abs()),
+                "{before} - {} is not {after}",
+                self.gain
+            );
+        }
+        tree
+    }
+
+    fn count(&mut self, edges: &[Edge], sign: i32) {
+        for edge in edges {
+            for end in [edge.u, edge.v] {
+                self.incidence[end as usize].degree += sign;
+                self.incidence[end as usize].neighbours ^= edge.other(end);
+            }
+        }
+    }
+
+    fn trim(&mut self, removed: &[Edge]) -> Vec<Edge> {
+        let mut trimmed = Vec::new();
+        for mut leaf in removed.iter().flat_map(|edge| [edge.u, edge.v]) {
+            while let Incidence { degree: 1, neighbours: next } = self.incidence[leaf as usize]
+                // A stale exchange can leave any value in `neighbours`.
+                && self.incidence.get(next as usize).is_some_and(|next| next.degree > 1)
+                && !self.graph.is_compulsory(leaf)
+                && let Some(edge) = self.graph.edge_between(leaf, next).filter(|edge| edge.cost > self.graph.prize(leaf))
+            {
+                self.count(&[edge], -1);
+                trimmed.push(edge);
+                leaf = next;
+            }
+        }
+        trimmed
+    }
+
+    /// Links or cuts each edge in turn, or leaves everything as it was.
+    fn relink(&mut self, steps: Vec<(&Edge, bool)>) -> bool {
+        let mut step = |edge: &Edge, link: bool| {
+            if link { self.forest.link(edge.u, edge.v) } else { self.forest.cut(edge.u, edge.v) }
+        };
+        let Some(failed) = steps.iter().position(|&(edge, link)| !step(edge, link)) else { return true };
+        for &(edge, link) in steps[..failed].iter().rev() {
+            let undone = step(edge, !link);
+            debug_assert!(undone);
+        }
+        false
+    }
+}

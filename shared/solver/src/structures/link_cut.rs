@@ -1,0 +1,115 @@
+//! Sleator and Tarjan's link-cut trees, for connectivity alone: amortised O(log n), 16 bytes a vertex.
+
+use steinwald_graph::{NO_VERTEX as NONE, Vertex};
+
+#[derive(Clone, Copy)]
+struct Node {
+    parent: Vertex,
+    children: [Vertex; 2],
+    flipped: bool,
+}
+
+pub(super) struct LinkCut {
+    nodes: Vec<Node>,
+    path: Vec<Vertex>,
+}
+
+impl LinkCut {
+    pub fn new(vertex_count: usize, child_and_parent: impl Iterator<Item = (Vertex, Vertex)>) -> Self {
+        let mut nodes = vec![Node { parent: NONE, children: [NONE; 2], flipped: false }; vertex_count];
+        child_and_parent.for_each(|(child, parent)| nodes[child as usize].parent = parent);
+        Self { nodes, path: Vec::new() }
+    }
+
+    /// Adds the edge unless it would close a cycle.
+    pub fn link(&mut self, a: Vertex, b: Vertex) -> bool {
+        self.make_root(a);
+        self.expose(b);
+        // Exposing b splayed it above a exactly if they share a tree.
+        let separate = a != b && self.node(a).parent == NONE;
+        if separate {
+            self.node(a).parent = b;
+        }
+        separate
+    }
+
+    /// Removes the edge if it is there.
+    pub fn cut(&mut self, a: Vertex, b: Vertex) -> bool {
+        self.make_root(a);
+        self.expose(b);
+        let adjacent = self.node(b).children[0] == a && self.node(a).children == [NONE; 2];
+        if adjacent {
+            self.node(b).children[0] = NONE;
+            self.node(a).parent = NONE;
+        }
+        adjacent
+    }
+
+    #[inline]
+    fn node(&mut self, vertex: Vertex) -> &mut Node {
+        &mut self.nodes[vertex as usize]
+    }
+
+    /// Which child of its splay parent the vertex is; none at the top of a splay tree.
+    #[inline]
+    fn side(&self, vertex: Vertex) -> Option<usize> {
+        self.nodes.get(self.nodes[vertex as usize].parent as usize)?.children.iter().position(|&child| child == vertex)
+    }
+
+    fn rotate(&mut self, vertex: Vertex, side: usize) {
+        let parent = self.node(vertex).parent;
+        let grandparent = self.node(parent).parent;
+        if let Some(parent_side) = self.side(parent) {
+            self.node(grandparent).children[parent_side] = vertex;
+        }
+        let inner = std::mem::replace(&mut self.node(vertex).children[1 - side], parent);
+        self.node(parent).children[side] = inner;
+        if inner != NONE {
+            self.node(inner).parent = parent;
+        }
+        self.node(parent).parent = vertex;
+        self.node(vertex).parent = grandparent;
+    }
+
+    fn splay(&mut self, vertex: Vertex) {
+        let mut top = vertex;
+        self.path.push(top);
+        while self.side(top).is_some() {
+            top = self.node(top).parent;
+            self.path.push(top);
+        }
+        while let Some(next) = self.path.pop() {
+            if std::mem::take(&mut self.node(next).flipped) {
+                self.node(next).children.swap(0, 1);
+                for child in self.node(next).children.into_iter().filter(|&child| child != NONE) {
+                    self.node(child).flipped ^= true;
+                }
+            }
+        }
+        while let Some(side) = self.side(vertex) {
+            let parent = self.node(vertex).parent;
+            match self.side(parent) {
+                None => self.rotate(vertex, side),
+                Some(parent_side) => {
+                    self.rotate(if parent_side == side { parent } else { vertex }, side);
+                    self.rotate(vertex, parent_side);
+                }
+            }
+        }
+    }
+
+    fn expose(&mut self, vertex: Vertex) {
+        let (mut below, mut current) = (NONE, vertex);
+        while current != NONE {
+            self.splay(current);
+            self.node(current).children[1] = below;
+            (below, current) = (current, self.node(current).parent);
+        }
+        self.splay(vertex);
+    }
+
+    fn make_root(&mut self, vertex: Vertex) {
+        self.expose(vertex);
+        self.node(vertex).flipped ^= true;
+    }
+}

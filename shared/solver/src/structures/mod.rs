@@ -1,0 +1,16 @@
+//! Data structures that several algorithms share.
+
+mod bottleneck;
+mod editor;
+mod link_cut;
+mod queues;
+mod rooted;
+mod spanning;
+mod voronoi;
+
+pub(crate) use bottleneck::Bottlenecks;
+pub(crate) use editor::{Exchange, TreeEditor};
+pub(crate) use queues::{DialQueue, MinHeap, MonotoneQueue, RadixQueue};
+pub(crate) use rooted::{Peeling, RootedTree};
+pub(crate) use spanning::{kruskal, spanning_forest};
+pub(crate) use voronoi::{Label, Voronoi};

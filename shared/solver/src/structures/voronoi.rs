@@ -1,0 +1,105 @@
+//! Shortest paths from a set of bases: O(m log n) time, 16 bytes a vertex.
+
+use steinwald_graph::{Edge, Graph, NO_VERTEX, Vertex};
+
+use super::{MonotoneQueue, RadixQueue};
+use crate::Budget;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Label {
+    pub distance: f64,
+    pub base: Vertex,
+    pub parent: Vertex,
+}
+
+impl Label {
+    pub const UNREACHED: Self = Self { distance: f64::INFINITY, base: NO_VERTEX, parent: NO_VERTEX };
+
+    pub fn at_base(base: Vertex) -> Self {
+        Self { distance: 0.0, base, parent: NO_VERTEX }
+    }
+
+    pub fn is_reached(&self) -> bool {
+        self.base != NO_VERTEX
+    }
+}
+
+pub(crate) struct Voronoi {
+    pub labels: Vec<Label>,
+}
+
+impl std::ops::Index<Vertex> for Voronoi {
+    type Output = Label;
+
+    #[inline]
+    fn index(&self, vertex: Vertex) -> &Label {
+        &self.labels[vertex as usize]
+    }
+}
+
+impl Voronoi {
+    pub fn new(graph: Graph, bases: impl IntoIterator<Item = Vertex>, budget: &Budget) -> Self {
+        Self::within(graph, bases, f64::INFINITY, budget)
+    }
+
+    /// Vertices farther than `radius` from every base stay unreached.
+    pub fn within(graph: Graph, bases: impl IntoIterator<Item = Vertex>, radius: f64, budget: &Budget) -> Self {
+        Self::with_queue(graph, bases, radius, RadixQueue::new(), budget)
+    }
+
+    pub fn with_queue(
+        graph: Graph,
+        bases: impl IntoIterator<Item = Vertex>,
+        radius: f64,
+        mut queue: impl MonotoneQueue<Vertex>,
+        budget: &Budget,
+    ) -> Self {
+        let mut labels = vec![Label::UNREACHED; graph.vertex_count()];
+        let bases: Vec<_> = bases.into_iter().inspect(|&base| labels[base as usize] = Label::at_base(base)).collect();
+        let mut bases = bases.into_iter().map(|base| (0.0, base));
+        let mut work = graph.vertex_count() / 4;
+        while let Some((distance, vertex)) = bases.next().or_else(|| queue.pop()) {
+            let label = labels[vertex as usize];
+            if distance > label.distance {
+                continue;
+            }
+            work += 6;
+            for (head, cost) in graph.neighbours(vertex).take_while(|&(_, cost)| distance + cost <= radius) {
+                work += 1;
+                if distance + cost < labels[head as usize].distance {
+                    labels[head as usize] = Label { distance: distance + cost, base: label.base, parent: vertex };
+                    queue.push(distance + cost, head);
+                }
+            }
+        }
+        budget.spend(work as u64);
+        Self { labels }
+    }
+
+    /// The edge from a vertex towards its base.
+    pub fn parent_edge(&self, graph: Graph, vertex: Vertex) -> Option<Edge> {
+        let parent = self[vertex].parent;
+        (parent != NO_VERTEX).then(|| graph.edge_between(vertex, parent).expect("parents are neighbours"))
+    }
+
+    /// Each edge between two cells, with the length of the path that it makes between their bases,
+    /// if that is below `longest`.
+    pub fn bridges<'a>(&'a self, graph: Graph<'a>, longest: f64) -> impl Iterator<Item = (f64, Edge)> + 'a {
+        graph.vertices().flat_map(move |u| {
+            let near = self[u];
+            let short = graph.neighbours(u).take_while(move |&(_, cost)| near.distance + cost < longest);
+            short.filter(move |&(v, _)| u < v).filter_map(move |(v, cost)| {
+                let length = near.distance + cost + self[v].distance;
+                (self[v].base != near.base && length < longest).then_some((length, Edge { u, v, cost }))
+            })
+        })
+    }
+
+    /// The bridges, shortest first.
+    pub fn sorted_bridges(&self, graph: Graph, longest: f64, budget: &Budget) -> Vec<(f64, Edge)> {
+        let mut bridges: Vec<_> = self.bridges(graph, longest).collect();
+        bridges.sort_unstable_by_key(|&(length, _)| length.to_bits());
+        budget.spend(graph.size() / 2 + 4 * bridges.len() as u64);
+        bridges
+    }
+}

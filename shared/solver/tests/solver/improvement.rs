@@ -1,0 +1,148 @@
+use rand::RngExt;
+use steinwald_graph::{DisjointSets, Edge, Graph, Instance, Tree};
+use steinwald_solver::exact::{Relaxation, solve_exactly};
+use steinwald_solver::improve::{anneal, grow_branches, p3, polish, restarts, vnd};
+use steinwald_solver::partition::{Anchored, Splicer, along_tree, metis_partition, voronoi_partition, windows};
+use steinwald_solver::{Budget, Scored};
+
+use crate::cases::*;
+
+#[test]
+fn no_improvement_makes_a_tree_worse() {
+    for negative_prizes in [false, true] {
+        for (seed, instance, tree, mut random) in larger_cases(150, Shape { negative_prizes, ..Shape::default() }) {
+            let (graph, budget) = (instance.graph(), Budget::unlimited());
+            let start = Scored::new(graph, tree);
+            for length in 1..4 {
+                assert_at_most(
+                    value(graph, &grow_branches(graph, &start.tree, length, &budget)),
+                    start.objective,
+                    seed,
+                );
+                assert_at_most(value(graph, &p3(graph, start.clone(), length, &budget).tree), start.objective, seed);
+            }
+            assert_at_most(value(graph, &vnd(graph, start.clone(), &budget).tree), start.objective, seed);
+            assert_at_most(
+                value(graph, &restarts(graph, start.clone(), &mut random, &budget.within(50_000)).tree),
+                start.objective,
+                seed,
+            );
+            let annealed = anneal(graph, &start, 0.3, &mut random, &budget.within(50_000));
+            assert_close(value(graph, &annealed.tree), annealed.objective, seed);
+        }
+    }
+}
+
+#[test]
+fn the_length_of_tga_decides_how_far_it_looks() {
+    let mut path = Instance::from_edges(4, &[Edge::new(0, 1, 1.0), Edge::new(1, 2, 1.0), Edge::new(2, 3, 1.0)]);
+    path.set_compulsory(0);
+    path.set_prize(3, 3.0);
+    let reached = |length| grow_branches(path.graph(), &Tree::single(0), length, &Budget::unlimited()).vertices.len();
+    assert_eq!([1, 2, 3].map(reached), [1, 1, 4]);
+}
+
+/// The cost of joining the pieces of a forest by shortest paths, found with Floyd and Warshall's method.
+fn rejoining_cost(graph: Graph, vertices: &[u32], edges: &[Edge]) -> f64 {
+    let count = graph.vertex_count();
+    let mut distance = vec![vec![f64::INFINITY; count]; count];
+    graph.vertices().for_each(|u| graph.neighbours(u).for_each(|(v, cost)| distance[u as usize][v as usize] = cost));
+    for (via, a, b) in (0..count).flat_map(|via| (0..count).flat_map(move |a| (0..count).map(move |b| (via, a, b)))) {
+        distance[a][b] = distance[a][b].min(distance[a][via] + distance[via][b]);
+    }
+    let mut pieces = DisjointSets::new(count);
+    edges.iter().for_each(|edge| assert!(pieces.union(edge.u, edge.v)));
+    let mut pairs: Vec<_> = vertices.iter().flat_map(|&a| vertices.iter().map(move |&b| (a, b))).collect();
+    pairs.sort_by_key(|&(a, b)| distance[a as usize][b as usize].to_bits());
+    pairs.into_iter().filter(|&(a, b)| pieces.union(a, b)).map(|(a, b)| distance[a as usize][b as usize]).sum()
+}
+
+#[test]
+fn a_descent_ends_where_no_move_of_its_three_kinds_helps() {
+    for (seed, instance, tree, _) in larger_cases(120, Shape { no_prizes: true, ..Shape::default() }) {
+        let (graph, budget) = (instance.graph(), Budget::unlimited());
+        let Scored { tree, objective } = vnd(graph, Scored::new(graph, tree), &budget);
+        for vertex in graph.vertices().filter(|&vertex| !tree.contains(vertex)) {
+            let mut with_vertex = Instance::copy_of(graph);
+            let mut member = tree.membership(graph);
+            member[vertex as usize] = true;
+            graph
+                .vertices()
+                .filter(|&vertex| member[vertex as usize])
+                .for_each(|vertex| with_vertex.set_compulsory(vertex));
+            polish(with_vertex.graph(), &member, &budget)
+                .inspect(|spanning| assert_at_most(objective, value(graph, spanning), seed));
+        }
+        let degree = |edges: &[Edge], vertex| edges.iter().filter(|edge| edge.u == vertex || edge.v == vertex).count();
+        let is_key = |vertex| graph.is_compulsory(vertex) || degree(&tree.edges, vertex) > 2;
+        let single_edges = tree.edges.iter().map(|edge| (None, Some(*edge)));
+        let forks = tree
+            .vertices
+            .iter()
+            .filter(|&&vertex| !graph.is_compulsory(vertex) && is_key(vertex))
+            .map(|&vertex| (Some(vertex), None));
+        for (fork, cut) in single_edges.chain(forks) {
+            let mut rest: Vec<_> = tree
+                .edges
+                .iter()
+                .copied()
+                .filter(|&edge| Some(edge) != cut && fork != Some(edge.u) && fork != Some(edge.v))
+                .collect();
+            while let Some(loose) =
+                rest.iter().position(|edge| [edge.u, edge.v].iter().any(|&end| !is_key(end) && degree(&rest, end) == 1))
+            {
+                rest.remove(loose);
+            }
+            let kept: Vec<_> = tree
+                .vertices
+                .iter()
+                .copied()
+                .filter(|&vertex| Some(vertex) != fork && (is_key(vertex) || degree(&rest, vertex) > 0))
+                .collect();
+            assert_at_most(
+                objective,
+                rest.iter().map(|edge| edge.cost).sum::<f64>() + rejoining_cost(graph, &kept, &rest),
+                seed,
+            );
+        }
+    }
+}
+
+#[test]
+fn splices_add_up_and_never_make_a_tree_worse() {
+    let mut total_gain = 0.0;
+    for (seed, instance, guide, mut random) in larger_cases(300, Shape::default()).filter(|case| case.2.edges.len() > 3)
+    {
+        let (graph, budget, size) = (instance.graph(), Budget::unlimited(), random.random_range(3..15));
+        let partitions = [
+            along_tree(graph, &guide, size, &mut random),
+            windows(graph, &guide, size, &mut random),
+            voronoi_partition(graph, Some(&guide), 3, 2.0, &budget),
+            metis_partition(graph, None, 3, 1.5, seed).unwrap(),
+        ];
+        for (kind, partition) in partitions.iter().enumerate() {
+            let regions = Anchored::new(graph, &guide, partition);
+            let (mut splicer, mut gained) = (Splicer::new(&regions, &guide), 0.0);
+            for region in 0..regions.region_count() {
+                let (sub, start) = regions.cut(region);
+                let before = value(sub.graph(), &start);
+                let solved = solve_exactly(
+                    sub.graph(),
+                    Scored::new(sub.graph(), start),
+                    Relaxation::DualAscent,
+                    &mut random,
+                    &budget,
+                )
+                .best;
+                let gain = splicer.splice(region, &sub, &solved.tree).unwrap_or(0.0);
+                if kind == 0 && regions.region_count() > 1 && gained == 0.0 {
+                    assert_at_most(before - solved.objective, gain, seed);
+                }
+                gained += gain;
+            }
+            assert_close(value(graph, &splicer.finish()), value(graph, &guide) - gained, seed);
+            total_gain += gained;
+        }
+    }
+    assert!(total_gain > 100.0);
+}

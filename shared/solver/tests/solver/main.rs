@@ -1,0 +1,7 @@
+//! Seeded property tests against brute force, on small graphs that are awkward on purpose.
+
+mod bounds;
+mod cases;
+mod construction;
+mod improvement;
+mod reductions;
