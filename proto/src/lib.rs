@@ -1,0 +1,22 @@
+//! Tasks, their gRPC form, and who may connect.
+//!
+//! The `.proto` files are a stable API. This Rust crate is internal to Steinwald and changes without notice.
+
+mod chunks;
+mod convert;
+mod security;
+mod task;
+
+pub use chunks::{Assembler, CHUNK_BYTES, MAX_MESSAGE_BYTES, chunks};
+pub use convert::{Malformed, ReceivedTask, decode_report, decode_task, encode_report, encode_task, parse_checksum};
+pub use security::{Security, SecurityError, Token};
+pub use task::{Job, Method, Outcome, Task, TaskGraph, TaskId, Trial};
+
+#[allow(clippy::all)]
+pub mod wire {
+    tonic::include_proto!("steinwald.v1");
+}
+
+/// Changes only if the meaning of an existing message does.
+pub const PROTOCOL: u32 = 1;
+pub const RELEASE: &str = env!("CARGO_PKG_VERSION");

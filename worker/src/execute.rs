@@ -1,0 +1,145 @@
+//! Runs one task. Embedded threads and remote workers both come through here.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use rand::RngExt;
+use rand::seq::IteratorRandom;
+use steinwald_graph::{Graph, Instance, Tree, Vertex};
+use steinwald_proto::{Job, Method, Outcome, Task, Trial};
+use steinwald_solver::bound::{Ascent, dual_ascent};
+use steinwald_solver::construct::{Growth, ShortestPathTrees, any_tree, fgw};
+use steinwald_solver::exact::{Relaxation, branch_and_cut, solve_exactly};
+use steinwald_solver::improve::{anneal, p3, restarts, vnd};
+use steinwald_solver::{Budget, Random, Scored, max_sum};
+
+/// The `stop` budget gives the deadline and the cancellation; the work comes from the task.
+pub fn execute(task: &Task, stop: &Budget) -> Result<Outcome, String> {
+    let budget = stop.detached().within(task.work);
+    let mut run = Run {
+        graph: task.graph(),
+        start: task.start.as_deref(),
+        random: steinwald_solver::random(task.seed),
+        budget: &budget,
+    };
+    // A bug met on one task should cost that task, not the process.
+    let outcome = catch_unwind(AssertUnwindSafe(|| run.job(&task.job)))
+        .map_err(|_| format!("internal error in {}", task.job.name()))??;
+    Ok(Outcome { work: budget.spent(), ..outcome })
+}
+
+struct Run<'a> {
+    graph: Graph<'a>,
+    start: Option<&'a Tree>,
+    random: Random,
+    budget: &'a Budget,
+}
+
+fn with_tree(found: impl Into<Option<Scored>>) -> Outcome {
+    Outcome { tree: found.into().map(|found| found.tree), ..Outcome::default() }
+}
+
+impl Run<'_> {
+    fn job(&mut self, job: &Job) -> Result<Outcome, String> {
+        let (graph, budget) = (self.graph, self.budget);
+        Ok(match *job {
+            Job::Bound => self.bound()?,
+            Job::Anneal { heat } => {
+                let annealed = anneal(graph, &self.start()?, heat, &mut self.random, budget);
+                with_tree(self.descend(annealed))
+            }
+            Job::Restarts => with_tree(restarts(graph, self.start()?, &mut self.random, budget)),
+            Job::Solve(_) if graph.has_negative_prizes() => {
+                with_tree(restarts(graph, self.start()?, &mut self.random, budget))
+            }
+            _ if graph.has_negative_prizes() => return Err(format!("{} cannot handle negative prizes", job.name())),
+            Job::Solve(method) => self.solve(method)?,
+            Job::Sweep { trial, ref roots, wanted_below, split_ratio } => {
+                self.sweep(trial, roots, wanted_below, split_ratio)
+            }
+            Job::MaxSum { settings, polish } => {
+                let needed = max_sum::memory_needed(graph, settings.depth);
+                if needed > 1 << 26 && needed > crate::available_memory() {
+                    return Err(format!(
+                        "max-sum at depth {} needs {} MiB, more than is free",
+                        settings.depth,
+                        needed >> 20
+                    ));
+                }
+                let found = max_sum::max_sum(graph, settings, &mut self.random, budget);
+                with_tree(found.map(|found| if polish { self.descend(found) } else { found }))
+            }
+            Job::Pointers { iterations } => {
+                let found = max_sum::pointer_tree(graph, iterations as usize, &mut self.random, budget);
+                with_tree(found.map(|tree| self.descend(Scored::new(graph, tree))))
+            }
+        })
+    }
+
+    fn start(&self) -> Result<Scored, String> {
+        let graph = self.graph;
+        if let Some(tree) = self.start {
+            return Ok(Scored::new(graph, tree.clone()));
+        }
+        let tree =
+            fgw(graph, self.budget).or_else(|| any_tree(graph)).ok_or("the compulsory vertices are not connected")?;
+        Ok(p3(graph, Scored::new(graph, tree), 1, self.budget))
+    }
+
+    /// A few passes of local search, which a new tree always gets.
+    fn descend(&self, found: Scored) -> Scored {
+        vnd(self.graph, found, &self.budget.without_work_limit().within(10_000_000 + 25 * self.graph.size()))
+    }
+
+    fn solve(&mut self, method: Method) -> Result<Outcome, String> {
+        let (start, random) = (self.start()?, &mut self.random);
+        let result = match method {
+            Method::BranchAndBound => solve_exactly(self.graph, start, Relaxation::DualAscent, random, self.budget),
+            Method::ReduceAndCut => solve_exactly(self.graph, start, Relaxation::Linear, random, self.budget),
+            Method::BranchAndCut => branch_and_cut(self.graph, start, random, self.budget),
+        };
+        Ok(Outcome { lower_bound: Some(result.lower_bound), ..with_tree(result.best) })
+    }
+
+    fn bound(&mut self) -> Result<Outcome, String> {
+        let start = self.start()?;
+        // A tree misses negative prizes worth no less than all of them, so the rest can be bounded alone.
+        let negative = || self.graph.vertices().filter(|&vertex| self.graph.penalty(vertex) < 0.0);
+        let clipped = self.graph.has_negative_prizes().then(|| {
+            let mut clipped = Instance::copy_of(self.graph);
+            negative().for_each(|vertex| clipped.set_prize(vertex, 0.0));
+            clipped
+        });
+        let graph = clipped.as_ref().map_or(self.graph, Instance::graph);
+        let seconds_before = self.budget.seconds_left();
+        let root = graph.compulsory_vertices().choose(&mut self.random);
+        let dual =
+            dual_ascent(graph, Ascent { root, guide: None, seed: self.random.random(), keep_cuts: false }, self.budget);
+        let lower_bound =
+            dual.lower_bound + steinwald_graph::accurate_sum(negative().map(|vertex| self.graph.prize(vertex)));
+        // A tree takes about as long again, and must not make the bound miss the deadline.
+        let has_time = self.budget.seconds_left().zip(seconds_before).is_none_or(|(left, before)| left > 0.6 * before);
+        let tree =
+            (has_time && !self.budget.is_exhausted()).then(|| dual.tree(graph, &graph.twins(), self.budget)).flatten();
+        let found = tree.map(|tree| self.descend(Scored::new(self.graph, tree))).unwrap_or_else(|| start.clone());
+        Ok(Outcome { lower_bound: Some(lower_bound.min(start.objective).min(found.objective)), ..with_tree(found) })
+    }
+
+    fn sweep(&mut self, trial: Trial, roots: &[Vertex], wanted_below: f64, split_ratio: f64) -> Outcome {
+        let (graph, budget) = (self.graph, self.budget);
+        let (mut growth, mut paths) =
+            (Growth::new(graph), (trial == Trial::ShortestPaths).then(|| ShortestPathTrees::new(graph)));
+        let (mut best, mut objectives) = (None::<Scored>, Vec::new());
+        for &root in roots.iter().take_while(|_| !budget.is_interrupted()) {
+            let ratio = if trial == Trial::PolishedGrowth { self.random.random_range(1.2..6.0) } else { split_ratio };
+            let tree = match &mut paths {
+                Some(paths) => paths.from_root(root, budget),
+                None => growth.run(Some(root), ratio, budget),
+            };
+            let found = tree.map(|tree| Scored::new(graph, tree));
+            objectives.push(found.as_ref().map_or(f64::INFINITY, |found| found.objective));
+            best = best.into_iter().chain(found).min_by(|a, b| a.objective.total_cmp(&b.objective));
+        }
+        let best = best.map(|best| if trial == Trial::PolishedGrowth { self.descend(best) } else { best });
+        Outcome { objectives, ..with_tree(best.filter(|best| best.objective < wanted_below)) }
+    }
+}

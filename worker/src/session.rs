@@ -1,0 +1,226 @@
+//! One connection to a coordinator.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::{Duration, Instant};
+
+use steinwald_graph::Store;
+use steinwald_proto::wire::coordinator_client::CoordinatorClient;
+use steinwald_proto::wire::coordinator_message::Kind as Order;
+use steinwald_proto::wire::worker_message::Kind as Message;
+use steinwald_proto::{
+    Assembler, MAX_MESSAGE_BYTES, Outcome, PROTOCOL, RELEASE, TaskId, Token, chunks, decode_task, encode_report, wire,
+};
+use steinwald_solver::Budget;
+use tokio::sync::{Mutex, mpsc, oneshot, watch};
+use tokio::task::{AbortHandle, JoinSet, block_in_place};
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::transport::Channel;
+use tonic::{Request, Status, Streaming};
+use tracing::{info, warn};
+
+use crate::cache::GraphCache;
+use crate::client::{Options, describe};
+
+/// A sane coordinator answers at once; a frozen one should not hold the worker for ever.
+const WELCOME_WITHIN: Duration = Duration::from_secs(30);
+
+pub(crate) enum Ending {
+    Finished,
+    Left,
+}
+
+/// What a task needs to fetch its graph and send its report.
+#[derive(Clone)]
+struct Link {
+    client: CoordinatorClient<Channel>,
+    token: Option<Token>,
+    name: String,
+    cache: Arc<Mutex<GraphCache>>,
+    outbox: mpsc::Sender<wire::WorkerMessage>,
+    /// Held while one report's chunks go out.
+    reporting: Arc<Mutex<()>>,
+}
+
+pub(crate) struct Session {
+    link: Link,
+    orders: Streaming<wire::CoordinatorMessage>,
+    heartbeat: Duration,
+    assembler: Assembler,
+    largest_task: usize,
+    held: HashMap<TaskId, Held>,
+    running: JoinSet<()>,
+}
+
+/// Dropping this silences the task and then stops it: a result cut short must not pass for a whole one.
+struct Held {
+    stop: Arc<AtomicBool>,
+    silenced: Arc<AtomicBool>,
+    handle: AbortHandle,
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        self.silenced.store(true, SeqCst);
+        self.stop.store(true, SeqCst);
+    }
+}
+
+impl Session {
+    pub async fn open(channel: Channel, options: &Options, cache: &Arc<Mutex<GraphCache>>) -> Result<Self, Status> {
+        let (outbox, outgoing) = mpsc::channel(8);
+        let client = CoordinatorClient::new(channel).max_decoding_message_size(MAX_MESSAGE_BYTES);
+        let (token, name) = (options.security.token.clone(), options.name.clone());
+        let mut link =
+            Link { client, token, name: name.clone(), cache: Arc::clone(cache), outbox, reporting: Arc::default() };
+        link.send(Message::Hello(wire::Hello {
+            protocol: PROTOCOL,
+            release: RELEASE.into(),
+            name,
+            slots: options.slots as u32,
+        }))
+        .await;
+        let request = link.request(ReceiverStream::new(outgoing));
+        let greeting = async {
+            let mut orders = link.client.work(request).await?.into_inner();
+            Ok::<_, Status>((orders.message().await?.and_then(|message| message.kind), orders))
+        };
+        let unwelcome = || Status::unavailable("the coordinator sent no welcome");
+        let (first, orders) = tokio::time::timeout(WELCOME_WITHIN, greeting).await.map_err(|_| unwelcome())??;
+        let Some(Order::Welcome(welcome)) = first else { return Err(unwelcome()) };
+        if welcome.release != RELEASE {
+            warn!(
+                coordinator = welcome.release,
+                worker = RELEASE,
+                "version mismatch: trees stay valid, but may differ from run to run"
+            );
+        }
+        let heartbeat = Duration::from_millis(welcome.heartbeat_millis.max(10).into());
+        let largest_task = (crate::available_memory() / 4) as usize;
+        Ok(Self {
+            link,
+            orders,
+            heartbeat,
+            assembler: Assembler::default(),
+            largest_task,
+            held: HashMap::new(),
+            running: JoinSet::new(),
+        })
+    }
+
+    pub async fn serve(mut self, leaving: &mut watch::Receiver<bool>) -> Result<Ending, Status> {
+        let mut heartbeats = tokio::time::interval(self.heartbeat);
+        heartbeats.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        loop {
+            tokio::select! {
+                message = self.orders.message() => match message?.ok_or_else(|| Status::unavailable("the connection was closed"))?.kind {
+                    Some(Order::Finished(_)) => return Ok(Ending::Finished),
+                    order => self.obey(order)?,
+                },
+                Some(_) = self.running.join_next() => self.held.retain(|_, held| !held.handle.is_finished()),
+                _ = heartbeats.tick() => {
+                    let (link, tasks) = (self.link.clone(), self.held.keys().copied().chain(self.assembler.open()).collect());
+                    // Waiting here for room in the outbox would stop this loop from reading.
+                    tokio::spawn(async move { link.send(Message::Heartbeat(wire::Heartbeat { tasks })).await });
+                }
+                () = async { drop(leaving.wait_for(|&leaving| leaving).await) } => break,
+            }
+        }
+        // Unfinished work is dropped, not reported, so that the solve gives the same tree as without this worker.
+        self.held.clear();
+        let farewell = async {
+            self.link.send(Message::Leaving(wire::Empty {})).await;
+            while let Ok(Some(_)) = self.orders.message().await {}
+        };
+        let _ = tokio::time::timeout(Duration::from_secs(1), farewell).await;
+        info!("left the solve");
+        Ok(Ending::Left)
+    }
+
+    fn obey(&mut self, order: Option<Order>) -> Result<(), Status> {
+        match order {
+            Some(Order::Task(chunk)) => {
+                let task = chunk.task;
+                if let Some(payload) =
+                    self.assembler.add(chunk, self.largest_task).map_err(|error| Status::aborted(error.to_string()))?
+                {
+                    self.start(task, payload);
+                }
+            }
+            Some(Order::Cancel(task)) => drop(self.held.remove(&task)),
+            Some(Order::WrapUp(_)) => self.held.values().for_each(|held| held.stop.store(true, SeqCst)),
+            // Later releases may add orders.
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, task: TaskId, payload: Vec<u8>) {
+        let (mut link, stop, silenced) =
+            (self.link.clone(), Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
+        let flags = (Arc::clone(&stop), Arc::clone(&silenced));
+        let handle = self.running.spawn(async move {
+            let report = link.run(payload, flags.0).await.inspect_err(|cause| warn!(task, cause, "a task failed"));
+            if !flags.1.load(SeqCst) {
+                let (payload, _turn) = (encode_report(&report), link.reporting.lock().await);
+                for chunk in chunks(task, &payload) {
+                    link.send(Message::Report(chunk)).await;
+                }
+            }
+        });
+        self.held.insert(task, Held { stop, silenced, handle });
+    }
+}
+
+impl Link {
+    fn request<T>(&self, message: T) -> Request<T> {
+        let mut request = Request::new(message);
+        self.token.iter().for_each(|token| token.attach(request.metadata_mut()));
+        request
+    }
+
+    /// A broken connection shows on the incoming stream, which ends the session.
+    async fn send(&self, message: Message) {
+        let _ = self.outbox.send(wire::WorkerMessage { kind: Some(message) }).await;
+    }
+
+    async fn run(&mut self, payload: Vec<u8>, stop: Arc<AtomicBool>) -> Result<Outcome, String> {
+        let malformed = |error| format!("the task is malformed: {error}");
+        let received = decode_task(&payload).map_err(malformed)?;
+        drop(payload);
+        let budget = Budget::new(received.time_limit().map(|limit| Instant::now() + limit), stop);
+        let shared = match received.shared_graph().map_err(malformed)? {
+            Some(checksum) => {
+                Some(self.graph(checksum).await.map_err(|cause| format!("cannot get the graph: {cause}"))?)
+            }
+            None => None,
+        };
+        let (done, report) = oneshot::channel();
+        rayon::spawn(move || {
+            drop(
+                done.send(received.complete(shared).map_err(malformed).and_then(|task| crate::execute(&task, &budget))),
+            )
+        });
+        report.await.map_err(|_| "the task was lost")?
+    }
+
+    async fn graph(&mut self, checksum: u128) -> Result<Arc<Store>, String> {
+        // Holding the lock throughout means that other tasks wait for this one fetch.
+        let mut cache = Arc::clone(&self.cache).lock_owned().await;
+        if let Some(store) = block_in_place(|| cache.get(checksum)) {
+            return Ok(store);
+        }
+        let request =
+            self.request(wire::GraphRequest { checksum: checksum.to_le_bytes().into(), worker: self.name.clone() });
+        let mut stream = self.client.fetch_graph(request).await.map_err(|status| describe(&status))?.into_inner();
+        let mut file = cache.new_file().map_err(|error| error.to_string())?;
+        while let Some(chunk) = stream.message().await.map_err(|status| describe(&status))? {
+            file.write_all(&chunk.data).map_err(|error| error.to_string())?;
+        }
+        let store = block_in_place(|| cache.insert(checksum, &file)).map_err(|error| error.to_string())?;
+        info!(bytes = store.bytes().len(), "fetched a graph");
+        Ok(store)
+    }
+}
