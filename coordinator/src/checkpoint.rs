@@ -1,0 +1,97 @@
+//! Checkpoints: one file, replaced atomically after each round.
+//!
+//! The tree and the bound are in the instance's own terms, so every later release can use them. The search
+//! state is opaque, and is used only by a search that recognises its tag.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use steinwald_graph::{Graph, Tree, codec, verify, write_atomically};
+use xxhash_rust::xxh3::xxh3_128;
+
+use crate::SolveError;
+
+const FILE_NAME: &str = "checkpoint.swc";
+const MAGIC: &[u8; 8] = b"\x89SWC\r\n\x1a\n";
+const VERSION: u32 = 1;
+pub(crate) const DECODE_LIMIT: usize = 1 << 37;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Contents {
+    problem_hash: u128,
+    settings: String,
+    pub tree: Tree,
+    pub lower_bound: Option<f64>,
+    pub round: u64,
+    /// Names the release and the graph that the search state belongs to.
+    pub state_tag: String,
+    pub state: Vec<u8>,
+}
+
+pub(crate) struct Checkpoint {
+    path: PathBuf,
+    pub contents: Contents,
+    pub is_resumed: bool,
+}
+
+impl Checkpoint {
+    pub fn open(folder: &Path, graph: Graph, problem_hash: u128, settings: String) -> Result<Self, SolveError> {
+        let path = folder.join(FILE_NAME);
+        let refuse = |cause: String| SolveError::Refused(format!("{path:?}: {cause}"));
+        std::fs::create_dir_all(folder)
+            .and_then(|()| steinwald_graph::check_writable(&path))
+            .map_err(|error| refuse(format!("cannot write it: {error}")))?;
+        let bytes = match std::fs::read(&path) {
+            Ok(bytes) => bytes,
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+                let contents = Contents {
+                    problem_hash,
+                    settings,
+                    tree: Tree::default(),
+                    lower_bound: None,
+                    round: 0,
+                    state_tag: String::new(),
+                    state: Vec::new(),
+                };
+                return Ok(Self { path, contents, is_resumed: false });
+            }
+            Err(error) => return Err(refuse(format!("cannot read it: {error}"))),
+        };
+        let remedy = |cause: &str| refuse(format!("{cause}; use another folder, or delete the file to start again"));
+        let contents = decode(&bytes).map_err(|cause| remedy(&cause))?;
+        if contents.problem_hash != problem_hash {
+            return Err(remedy("the checkpoint is for another instance"));
+        }
+        if contents.settings != settings {
+            return Err(remedy(&format!(
+                "the checkpoint has the settings {:?}, and this run {settings:?}",
+                contents.settings
+            )));
+        }
+        verify(graph, &contents.tree).map_err(|fault| remedy(&format!("the checkpoint is damaged: {fault}")))?;
+        Ok(Self { path, contents, is_resumed: true })
+    }
+
+    pub fn save(&self) -> std::io::Result<()> {
+        let body = codec::encode(&self.contents);
+        write_atomically(&self.path, |out| {
+            [MAGIC, &VERSION.to_le_bytes()[..], &xxh3_128(&body).to_le_bytes(), &body]
+                .iter()
+                .try_for_each(|part| out.write_all(part))
+        })
+    }
+}
+
+fn decode(bytes: &[u8]) -> Result<Contents, String> {
+    let damaged = || "the checkpoint is damaged".to_owned();
+    let (version, rest) = bytes.strip_prefix(MAGIC).and_then(<[u8]>::split_first_chunk).ok_or_else(damaged)?;
+    let version = u32::from_le_bytes(*version);
+    if version != VERSION {
+        return Err(format!("the checkpoint has format version {version}, and this release reads version {VERSION}"));
+    }
+    let (_, body) = rest
+        .split_first_chunk()
+        .filter(|(checksum, body)| u128::from_le_bytes(**checksum) == xxh3_128(body))
+        .ok_or_else(damaged)?;
+    codec::decode::<Contents, DECODE_LIMIT>(body).map_err(|_| damaged())
+}

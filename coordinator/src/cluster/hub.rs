@@ -1,0 +1,197 @@
+//! The scheduler with its tasks, results and connections, behind one lock.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::{Duration, Instant};
+
+use steinwald_graph::Store;
+use steinwald_proto::{Outcome, Task, TaskId};
+use steinwald_solver::Budget;
+use tokio::sync::mpsc::UnboundedSender;
+use tracing::{info, warn};
+
+use super::ledger::{Ledger, TaskRecord};
+use super::scheduler::{Action, Dismissal, LOCAL, Scheduler, WorkerId};
+
+/// What a connection is to send. The scheduler's slots bound how many can be pending.
+pub(super) enum Order {
+    Start(TaskId, Arc<Task>, Option<Instant>),
+    Cancel(TaskId),
+    WrapUp,
+    Finish,
+}
+
+pub(super) struct Connection {
+    pub name: String,
+    pub orders: UnboundedSender<Order>,
+}
+
+pub(super) struct Open {
+    pub task: Arc<Task>,
+    pub batch: u64,
+    pub deadline: Option<Instant>,
+    /// Stops the copy that runs on the coordinator's own threads.
+    pub stop: Arc<AtomicBool>,
+}
+
+pub(super) struct State {
+    pub scheduler: Scheduler,
+    pub open: HashMap<TaskId, Open>,
+    /// None for a task that was given up.
+    pub results: BTreeMap<TaskId, Option<Outcome>>,
+    pub connections: HashMap<WorkerId, Connection>,
+    /// Workers that sent a wrong tree or kept failing. They stay out for the rest of the solve.
+    pub banned: HashSet<String>,
+    pub shared_graphs: HashMap<u128, Weak<Store>>,
+    pub ledger: Ledger,
+    pub finished: bool,
+}
+
+pub(super) struct Hub {
+    state: Mutex<State>,
+    pub changed: Condvar,
+    pub pool: rayon::ThreadPool,
+    pub epoch: Instant,
+    pub lease_time: Duration,
+}
+
+impl Hub {
+    pub fn new(pool: rayon::ThreadPool, epoch: Instant, lease_time: Duration) -> Self {
+        let threads = pool.current_num_threads();
+        let state = State {
+            scheduler: Scheduler::new(threads, lease_time),
+            open: HashMap::new(),
+            results: BTreeMap::new(),
+            connections: HashMap::new(),
+            banned: HashSet::new(),
+            shared_graphs: HashMap::new(),
+            ledger: Ledger::default(),
+            finished: false,
+        };
+        Self { state: Mutex::new(state), changed: Condvar::new(), pool, epoch, lease_time }
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Changes the state, and then carries out what the scheduler makes of it.
+    pub fn update<T>(self: &Arc<Self>, change: impl FnOnce(&mut State, Duration) -> T) -> T {
+        let mut state = self.lock();
+        let (now, had_workers) = (self.epoch.elapsed(), state.scheduler.remote_workers() > 0);
+        let value = change(&mut state, now);
+        for action in state.scheduler.actions(now) {
+            self.carry_out(&mut state, action);
+        }
+        if had_workers && state.scheduler.remote_workers() == 0 && !state.finished {
+            warn!("no worker is left; the coordinator goes on alone until one joins");
+        }
+        self.changed.notify_all();
+        value
+    }
+
+    fn carry_out(self: &Arc<Self>, state: &mut State, action: Action) {
+        match action {
+            Action::Start(LOCAL, id) => {
+                let Some(Open { task, deadline, stop, .. }) = state.open.get(&id) else { return };
+                let (hub, task, budget) =
+                    (Arc::clone(self), Arc::clone(task), Budget::new(*deadline, Arc::clone(stop)));
+                self.pool.spawn(move || {
+                    let report = steinwald_worker::execute(&task, &budget);
+                    hub.receive(LOCAL, id, &task, report);
+                });
+            }
+            Action::Start(worker, id) => {
+                if let Some(open) = state.open.get(&id) {
+                    state.order(worker, Order::Start(id, Arc::clone(&open.task), open.deadline));
+                }
+            }
+            Action::Cancel(worker, id) => state.order(worker, Order::Cancel(id)),
+            Action::Dismiss(worker, why) => {
+                let Some(Connection { name, .. }) = state.connections.remove(&worker) else { return };
+                state.ledger.workers_lost += 1;
+                if why == Dismissal::Silent {
+                    warn!(worker = name, "lost a worker: it stopped sending heartbeats");
+                } else {
+                    warn!(worker = name, "dismissed a worker: its tasks keep failing");
+                    state.banned.insert(name);
+                }
+            }
+            Action::GiveUp(id) => {
+                let job = state.open.remove(&id).map(|open| open.task.job.name());
+                warn!(task = id, job, "gave up on a task that keeps crashing workers; the solve goes on without it");
+                state.ledger.tasks_given_up += 1;
+                state.results.insert(id, None);
+            }
+        }
+    }
+
+    /// Verifies a report, outside the lock, and then hands it to the scheduler.
+    pub fn receive(self: &Arc<Self>, worker: WorkerId, id: TaskId, task: &Task, report: Result<Outcome, String>) {
+        let fault = report.as_ref().ok().and_then(|outcome| task.check(outcome).err());
+        self.update(|state, now| match (report, fault) {
+            (_, Some(fault)) => state.reject(worker, id, &fault, now),
+            (Err(cause), _) => {
+                warn!(worker = state.name(worker), task = id, cause, "a task failed");
+                state.scheduler.fail(worker, id, now);
+            }
+            (Ok(outcome), None) => state.accept(worker, id, outcome, now),
+        });
+    }
+}
+
+impl State {
+    fn name(&self, worker: WorkerId) -> Option<&str> {
+        self.connections.get(&worker).map(|connection| connection.name.as_str())
+    }
+
+    /// A connection that has just closed is about to be reported by its reader.
+    pub fn order(&self, worker: WorkerId, order: Order) {
+        self.connections.get(&worker).map(|connection| connection.orders.send(order));
+    }
+
+    /// Drops a task, and stops it wherever it runs.
+    pub fn abandon(&mut self, id: TaskId) {
+        self.scheduler.withdraw(id);
+        self.open.remove(&id).inspect(|open| open.stop.store(true, Relaxed));
+    }
+
+    pub fn disconnect(&mut self, worker: WorkerId, crashed: bool, now: Duration) {
+        let Some(Connection { name, .. }) = self.connections.remove(&worker) else { return };
+        self.scheduler.leave(worker, crashed, now);
+        if crashed && !self.finished {
+            self.ledger.workers_lost += 1;
+            warn!(worker = name, "lost a worker: its connection broke");
+        } else if !self.finished {
+            info!(worker = name, "a worker left");
+        }
+    }
+
+    pub fn reject(&mut self, worker: WorkerId, id: TaskId, fault: &str, now: Duration) {
+        warn!(worker = self.name(worker), task = id, fault, "rejected a wrong result");
+        self.ledger.results_rejected += 1;
+        self.scheduler.fail(worker, id, now);
+        self.banned.extend(self.name(worker).map(str::to_owned));
+        self.disconnect(worker, false, now);
+    }
+
+    fn accept(&mut self, worker: WorkerId, id: TaskId, outcome: Outcome, now: Duration) {
+        let started = self.scheduler.started(worker, id).unwrap_or(now);
+        if !self.scheduler.complete(worker, id, now) {
+            return;
+        }
+        let Some(Open { task, batch, .. }) = self.open.remove(&id) else { return };
+        self.ledger.record(TaskRecord {
+            task: id,
+            batch,
+            worker: self.name(worker).map(str::to_owned),
+            job: task.job.name().into(),
+            start: started.as_secs_f64(),
+            end: now.as_secs_f64(),
+            bytes: super::weight(&task) + outcome.tree.as_ref().map_or(0, super::tree_bytes),
+            work: outcome.work,
+        });
+        self.results.insert(id, Some(outcome));
+    }
+}

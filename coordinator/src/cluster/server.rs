@@ -1,0 +1,93 @@
+//! Starts and stops the gRPC server, on a runtime of its own.
+
+use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::sync::{Arc, PoisonError};
+use std::time::Duration;
+
+use steinwald_proto::wire::coordinator_server::CoordinatorServer;
+use steinwald_proto::{MAX_MESSAGE_BYTES, Security};
+use tokio::runtime::Runtime;
+use tonic::transport::server::TcpIncoming;
+use tracing::warn;
+
+use super::hub::{Hub, Order};
+use super::service::Service;
+
+#[derive(Debug, thiserror::Error)]
+pub enum ServerError {
+    #[error("{0}")]
+    Settings(String),
+    #[error("cannot listen on {0}: {1}")]
+    Io(String, std::io::Error),
+}
+
+/// Dropping it tells the workers that the solve is over.
+pub struct Server {
+    hub: Arc<Hub>,
+    runtime: Option<Runtime>,
+}
+
+pub(super) fn listen(hub: Arc<Hub>, address: &str, security: Security) -> Result<(Server, SocketAddr), ServerError> {
+    let settings = |error: &dyn std::error::Error| ServerError::Settings(error.to_string());
+    let io = |error| ServerError::Io(address.to_owned(), error);
+    let resolved = address
+        .to_socket_addrs()
+        .map_err(|error| ServerError::Settings(format!("--listen {address:?} is not a usable HOST:PORT: {error}")));
+    let addresses: Vec<_> = resolved?.collect();
+    security.permit(&addresses).map_err(|error| settings(&error))?;
+
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .max_blocking_threads(4)
+        .enable_all()
+        .build()
+        .map_err(io)?;
+    let _entered = runtime.enter();
+    let mut builder = tonic::transport::Server::builder()
+        .http2_keepalive_interval(Some(Duration::from_secs(10)))
+        .http2_keepalive_timeout(Some(Duration::from_secs(20).max(2 * hub.lease_time)))
+        .max_concurrent_streams(8)
+        .initial_stream_window_size(2 << 20)
+        .initial_connection_window_size(4 << 20);
+    if let Some(tls) = security.server_tls().map_err(|error| settings(&error))? {
+        let unusable = |error: tonic::transport::Error| {
+            std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string)
+        };
+        builder = builder.tls_config(tls).map_err(|error| {
+            ServerError::Settings(format!("cannot use the TLS certificate and key: {}", unusable(error)))
+        })?;
+    }
+    let listener = TcpListener::bind(&addresses[..]).map_err(io)?;
+    listener.set_nonblocking(true).map_err(io)?;
+    let bound = listener.local_addr().map_err(io)?;
+    // The builder's own no-delay setting does not reach a listener that is passed in.
+    let incoming = TcpIncoming::from(tokio::net::TcpListener::from_std(listener).map_err(io)?).with_nodelay(Some(true));
+
+    let service = CoordinatorServer::new(Service::new(Arc::clone(&hub), security.token))
+        .max_decoding_message_size(MAX_MESSAGE_BYTES);
+    let (reporter, health) = tonic_health::server::health_reporter();
+    let router = builder.add_service(health).add_service(service);
+    runtime.spawn(async move {
+        reporter.set_serving::<CoordinatorServer<Service>>().await;
+        if let Err(error) = router.serve_with_incoming(incoming).await {
+            warn!(%error, "the gRPC server stopped");
+        }
+    });
+    Ok((Server { hub, runtime: Some(runtime) }, bound))
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.hub.update(|state, _| {
+            state.finished = true;
+            state.connections.keys().for_each(|&worker| state.order(worker, Order::Finish));
+        });
+        // Workers hang up when they hear it. One that is frozen must not hold the result back.
+        let parting = self
+            .hub
+            .changed
+            .wait_timeout_while(self.hub.lock(), Duration::from_millis(300), |state| !state.connections.is_empty());
+        drop(parting.unwrap_or_else(PoisonError::into_inner));
+        self.runtime.take().into_iter().for_each(Runtime::shutdown_background);
+    }
+}

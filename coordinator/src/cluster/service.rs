@@ -1,0 +1,204 @@
+//! The gRPC service: a thin shell that turns messages into scheduler events, and orders into messages.
+
+use std::pin::Pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use steinwald_proto::wire::coordinator_message::Kind as Outgoing;
+use steinwald_proto::wire::coordinator_server::Coordinator;
+use steinwald_proto::wire::worker_message::Kind as Incoming;
+use steinwald_proto::{
+    Assembler, CHUNK_BYTES, PROTOCOL, RELEASE, Token, chunks, decode_report, encode_task, parse_checksum, wire,
+};
+use tokio::sync::mpsc;
+use tokio_stream::Stream;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Request, Response, Status, Streaming};
+use tracing::{info, warn};
+
+use super::hub::{Connection, Hub, Order};
+use super::scheduler::WorkerId;
+
+const MOST_SLOTS: u32 = 4096;
+const MOST_WORKERS: usize = 16_384;
+const HEARTBEATS_PER_LEASE: u32 = 8;
+/// Reports up to this size are checked where they arrive; larger ones would stall other connections.
+const SMALL_GRAPH: u64 = 20_000;
+
+type Outbox = mpsc::Sender<Result<wire::CoordinatorMessage, Status>>;
+
+pub(super) struct Service {
+    hub: Arc<Hub>,
+    token: Option<Token>,
+}
+
+impl Service {
+    pub fn new(hub: Arc<Hub>, token: Option<Token>) -> Self {
+        Self { hub, token }
+    }
+
+    fn authorise<T>(&self, request: &Request<T>) -> Result<(), Status> {
+        if self.token.as_ref().is_none_or(|token| token.is_in(request.metadata())) {
+            return Ok(());
+        }
+        warn!(
+            from = request.remote_addr().map(|address| address.to_string()),
+            "refused a connection with a missing or wrong token"
+        );
+        Err(Status::unauthenticated("the token is missing or wrong"))
+    }
+
+    fn admit(&self, hello: wire::Hello, orders: mpsc::UnboundedSender<Order>) -> Result<(WorkerId, String), Status> {
+        let name: String = hello.name.replace(char::is_control, " ").chars().take(100).collect();
+        let release: String = hello.release.chars().take(40).collect();
+        if hello.protocol != PROTOCOL {
+            let cause = format!(
+                "version mismatch: the worker (release {release:?}) speaks protocol {}, and the coordinator (release {RELEASE}) protocol {PROTOCOL}",
+                hello.protocol
+            );
+            warn!(worker = name, cause, "refused a worker");
+            return Err(Status::failed_precondition(cause));
+        }
+        if release != RELEASE {
+            warn!(worker = name, release, "version mismatch: trees stay valid, but may differ from run to run");
+        }
+        self.hub.update(|state, now| {
+            if state.finished || state.connections.len() >= MOST_WORKERS {
+                return Err(Status::unavailable("the coordinator takes no more workers"));
+            }
+            if state.banned.contains(&name) {
+                return Err(Status::permission_denied(
+                    "this worker is shut out of the current solve, for wrong or failed results",
+                ));
+            }
+            let slots = hello.slots.clamp(1, MOST_SLOTS);
+            let worker = state.scheduler.join(slots as usize, now);
+            info!(worker = name, slots, "a worker joined");
+            state.connections.insert(worker, Connection { name: name.clone(), orders });
+            Ok((worker, name))
+        })
+    }
+}
+
+#[tonic::async_trait]
+impl Coordinator for Service {
+    type WorkStream = ReceiverStream<Result<wire::CoordinatorMessage, Status>>;
+    type FetchGraphStream = Pin<Box<dyn Stream<Item = Result<wire::GraphChunk, Status>> + Send>>;
+
+    async fn work(
+        &self,
+        request: Request<Streaming<wire::WorkerMessage>>,
+    ) -> Result<Response<Self::WorkStream>, Status> {
+        self.authorise(&request)?;
+        let mut incoming = request.into_inner();
+        let first = tokio::time::timeout(Duration::from_secs(30), incoming.message()).await.unwrap_or(Ok(None))?;
+        let Some(Incoming::Hello(hello)) = first.and_then(|message| message.kind) else {
+            return Err(Status::invalid_argument("the first message must be Hello"));
+        };
+        let ((orders, pending_orders), (outbox, outgoing)) = (mpsc::unbounded_channel(), mpsc::channel(2));
+        let (worker, name) = self.admit(hello, orders)?;
+        let peer = Peer { hub: Arc::clone(&self.hub), worker, name };
+        tokio::spawn(async move {
+            let left_on_purpose = tokio::select! {
+                left = peer.read(incoming) => left,
+                _ = peer.write(pending_orders, outbox) => false,
+            };
+            peer.hub.update(|state, now| state.disconnect(worker, !left_on_purpose, now));
+        });
+        Ok(Response::new(ReceiverStream::new(outgoing)))
+    }
+
+    async fn fetch_graph(
+        &self,
+        request: Request<wire::GraphRequest>,
+    ) -> Result<Response<Self::FetchGraphStream>, Status> {
+        self.authorise(&request)?;
+        let wire::GraphRequest { checksum, worker } = request.into_inner();
+        let checksum = parse_checksum(&checksum).map_err(|error| Status::invalid_argument(error.to_string()))?;
+        let mut state = self.hub.lock();
+        let store = state
+            .shared_graphs
+            .get(&checksum)
+            .and_then(|store| store.upgrade())
+            .ok_or_else(|| Status::not_found("no task uses this graph"))?;
+        let length = store.bytes().len();
+        if state.connections.values().any(|connection| connection.name == worker) {
+            state.ledger.totals(Some(&worker)).bytes_sent += length as u64;
+        }
+        let chunk = move |start: usize| {
+            Ok(wire::GraphChunk { data: store.bytes()[start..length.min(start + CHUNK_BYTES)].to_vec() })
+        };
+        Ok(Response::new(Box::pin(tokio_stream::iter((0..length).step_by(CHUNK_BYTES).map(chunk)))))
+    }
+}
+
+struct Peer {
+    hub: Arc<Hub>,
+    worker: WorkerId,
+    name: String,
+}
+
+impl Peer {
+    /// Ends when the worker is dismissed or its connection closes.
+    async fn write(&self, mut orders: mpsc::UnboundedReceiver<Order>, outbox: Outbox) -> Option<()> {
+        let send = async |kind| outbox.send(Ok(wire::CoordinatorMessage { kind: Some(kind) })).await.ok();
+        let heartbeat_millis = (self.hub.lease_time / HEARTBEATS_PER_LEASE).as_millis() as u32;
+        send(Outgoing::Welcome(wire::Welcome { release: RELEASE.into(), heartbeat_millis })).await?;
+        loop {
+            match orders.recv().await? {
+                Order::Start(id, task, deadline) => {
+                    let payload = encode_task(
+                        &task,
+                        deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).as_secs_f64()),
+                    );
+                    self.hub.lock().ledger.totals(Some(&self.name)).bytes_sent += payload.len() as u64;
+                    for chunk in chunks(id, &payload) {
+                        send(Outgoing::Task(chunk)).await?;
+                    }
+                }
+                Order::Cancel(id) => send(Outgoing::Cancel(id)).await?,
+                Order::WrapUp => send(Outgoing::WrapUp(wire::Empty {})).await?,
+                Order::Finish => send(Outgoing::Finished(wire::Empty {})).await?,
+            }
+        }
+    }
+
+    /// Returns whether the worker said that it was leaving.
+    async fn read(&self, mut incoming: Streaming<wire::WorkerMessage>) -> bool {
+        let mut assembler = Assembler::default();
+        while let Ok(Some(message)) = incoming.message().await {
+            match message.kind {
+                Some(Incoming::Heartbeat(beat)) => {
+                    self.hub.update(|state, now| state.scheduler.heard(self.worker, &beat.tasks, now))
+                }
+                Some(Incoming::Report(chunk)) => self.read_report(chunk, &mut assembler).await,
+                Some(Incoming::Leaving(_)) => return true,
+                // Later releases may add messages.
+                Some(Incoming::Hello(_)) | None => {}
+            }
+        }
+        false
+    }
+
+    async fn read_report(&self, chunk: wire::Chunk, assembler: &mut Assembler) {
+        let (worker, id) = (self.worker, chunk.task);
+        let task = {
+            let mut state = self.hub.lock();
+            state.scheduler.heard(worker, &[id], self.hub.epoch.elapsed());
+            state.ledger.totals(Some(&self.name)).bytes_received += chunk.data.len() as u64;
+            state.scheduler.started(worker, id).and_then(|_| state.open.get(&id)).map(|open| Arc::clone(&open.task))
+        };
+        // A late or duplicate report is dropped as it arrives.
+        let Some(task) = task else { return *assembler = Assembler::default() };
+        let report = match assembler.add(chunk, task.largest_report()).transpose() {
+            None => return,
+            Some(payload) => payload.and_then(|payload| decode_report(&payload)),
+        };
+        let hub = Arc::clone(&self.hub);
+        match report {
+            Err(fault) => hub.update(|state, now| state.reject(worker, id, &fault.to_string(), now)),
+            Ok(report) if task.graph().size() <= SMALL_GRAPH => hub.receive(worker, id, &task, report),
+            Ok(report) => drop(tokio::task::spawn_blocking(move || hub.receive(worker, id, &task, report)).await),
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! The pipeline, the scheduler, the gRPC service and checkpoints.
+//!
+//! Internal to Steinwald: this API changes without notice. Programs use the `steinwald` package.
+
+mod auto;
+mod checkpoint;
+pub mod cluster;
+mod context;
+mod error;
+mod forest;
+mod methods;
+pub mod metrics;
+mod monitor;
+mod run;
+mod settings;
+mod solve;
+
+pub use error::SolveError;
+pub use monitor::{Monitor, PhaseTime, Sample, Snapshot};
+pub use run::{Finished, Run};
+pub use settings::{Algorithm, DepthScheme, MaxSumSettings, PartitionKind, PchSettings, Post, Roots, Settings};
+pub use solve::{Solution, evaluate, memory_needed};

@@ -1,0 +1,80 @@
+//! The named methods, each as published, and the post-processing that may follow them.
+
+mod max_sum;
+mod mpch;
+mod pch;
+mod sweep;
+
+use std::sync::Arc;
+
+use steinwald_proto::{Job, Method, Task, TaskGraph, Trial};
+use steinwald_solver::bound::{Ascent, dual_ascent};
+use steinwald_solver::construct::{self, Growth};
+use steinwald_solver::improve::{p3, vnd};
+use steinwald_solver::{Scored, WORK_PER_SECOND};
+
+use crate::context::{Context, tga_length};
+use crate::{Algorithm, Post, SolveError};
+
+/// With no time limit, a method that could run for ever stops after this much work: the 100 s that
+/// Leitner et al. allow an exact solve.
+const OPEN_ENDED_WORK: u64 = 100 * WORK_PER_SECOND;
+
+pub(crate) fn is_one_pass(algorithm: Algorithm) -> bool {
+    matches!(
+        algorithm,
+        Algorithm::Fgw | Algorithm::Mstg | Algorithm::MstSteiner | Algorithm::MstPcst | Algorithm::Pd | Algorithm::Sph
+    )
+}
+
+pub(crate) fn run(context: &Context) -> Result<(), SolveError> {
+    let (graph, settings, budget) = (context.graph(), context.settings, context.budget);
+    let _phase = context.monitor.enter(settings.algorithm.name());
+    match settings.algorithm {
+        Algorithm::Auto => crate::auto::run(context)?,
+        Algorithm::Fgw if settings.split_ratio == 2.0 => context.publish(construct::fgw(graph, budget)),
+        Algorithm::Fgw => context.publish(Growth::new(graph).run(None, settings.split_ratio, budget)),
+        Algorithm::Mstg => context.publish(construct::mstg(graph, budget)),
+        Algorithm::Sph => context.publish(construct::sph(graph, None, budget)),
+        Algorithm::MstPcst => context.publish(construct::mst_pcst(graph, budget)),
+        Algorithm::MstSteiner => context.publish(construct::mst_steiner(graph, budget)),
+        Algorithm::Pd => context.publish(construct::pd(graph, budget)),
+        Algorithm::DualAscent => {
+            let dual = dual_ascent(graph, Ascent { seed: settings.seed, ..Ascent::default() }, budget);
+            context.publish(dual.tree(graph, &graph.twins(), budget).or_else(|| construct::any_tree(graph)));
+            context.publish_bound(dual.lower_bound);
+        }
+        Algorithm::Exact => solve_whole(context, Method::BranchAndBound),
+        Algorithm::BranchAndCut => solve_whole(context, Method::BranchAndCut),
+        Algorithm::FgwRooted => sweep::run(context, Trial::Growth)?,
+        Algorithm::Spt => sweep::run(context, Trial::ShortestPaths)?,
+        Algorithm::MaxSum => max_sum::run(context)?,
+        Algorithm::Pch => pch::run(context)?,
+        Algorithm::Mpch => mpch::run(context)?,
+    }
+    if let Some(best) = context.monitor.best().filter(|_| settings.post != Post::None) {
+        let (_phase, best) = (context.monitor.enter("post-processing"), Scored::clone(&best));
+        context.monitor.offer(if settings.post == Post::P3 {
+            p3(graph, best, tga_length(graph, settings), budget)
+        } else {
+            vnd(graph, best, budget)
+        });
+    }
+    Ok(())
+}
+
+fn solve_whole(context: &Context, method: Method) {
+    context.first_tree();
+    let _phase = context.monitor.enter("tasks");
+    let task = Task {
+        graph: TaskGraph::Shared(Arc::clone(context.store)),
+        job: Job::Solve(method),
+        start: context.monitor.best().map(|best| Arc::new(best.tree.clone())),
+        seed: context.settings.seed,
+        work: if context.budget.deadline().is_some() { u64::MAX } else { OPEN_ENDED_WORK },
+    };
+    context.cluster.run([((), task)], context.budget, |(), outcome| {
+        context.publish(outcome.tree);
+        context.publish_bound(outcome.lower_bound);
+    });
+}

@@ -1,0 +1,177 @@
+//! PCH of Leitner, Ljubić, Luipersbeck and Resch: partition, decompose, solve, repair.
+//!
+//! With prizes a region alone would drop vertices that pay only through its neighbours, so there the
+//! regions are anchored to the guide and spliced back, which needs no repair.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use rand::RngExt;
+use rand::seq::IteratorRandom;
+use serde::{Deserialize, Serialize};
+use steinwald_graph::{Graph, Tree, codec};
+use steinwald_proto::{Job, Method, Task, TaskGraph};
+use steinwald_solver::bound::{Ascent, Dual, dual_ascent};
+use steinwald_solver::construct::{any_tree, span, sph};
+use steinwald_solver::partition::{Anchored, Partition, Splicer, Subinstance, metis_partition, voronoi_partition};
+use steinwald_solver::{Budget, Random, Scored, WORK_PER_SECOND, random};
+
+use crate::context::Context;
+use crate::{PartitionKind, SolveError};
+
+/// The trees of subinstances that were solved before, by a hash of the subinstance.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Archive {
+    trees: BTreeMap<u128, Tree>,
+    vertices_held: usize,
+}
+
+const MOST_ARCHIVED_VERTICES: usize = 4_000_000;
+
+pub(super) struct Pch<'a> {
+    pub context: &'a Context<'a>,
+    pub graph: Graph<'a>,
+    pub archive: &'a mut Archive,
+    pub random: &'a mut Random,
+    /// The most work for one exact solve, and the total so far.
+    pub work_each: u64,
+    pub work_done: u64,
+}
+
+pub(super) fn run(context: &Context) -> Result<(), SolveError> {
+    let (graph, mut random) = (context.graph(), random(context.settings.seed));
+    let (_, mut guide) = ascent_tree(graph, &mut random, context.budget);
+    context.start.clone().map(|start| guide.keep_better(start));
+    context.monitor.set_fallback(guide.clone());
+    let mut pch = Pch {
+        context,
+        graph,
+        archive: &mut Archive::default(),
+        random: &mut random,
+        work_each: 10 * WORK_PER_SECOND,
+        work_done: 0,
+    };
+    context.monitor.offer(pch.construct(&guide)?);
+    Ok(())
+}
+
+/// The paper's guide: SPH on the arcs that a dual ascent from a random terminal saturates.
+pub(super) fn ascent_tree(graph: Graph, random: &mut Random, budget: &Budget) -> (Dual, Scored) {
+    let dual = dual_ascent(
+        graph,
+        Ascent { root: graph.compulsory_vertices().choose(random), seed: random.random(), ..Ascent::default() },
+        budget,
+    );
+    let tree = dual.tree(graph, &graph.twins(), budget).or_else(|| any_tree(graph));
+    (dual, Scored::new(graph, tree.expect("the instance was checked to have a tree")))
+}
+
+impl Pch<'_> {
+    pub fn construct(&mut self, guide: &Scored) -> Result<Scored, SolveError> {
+        if guide.tree.vertices.is_empty() {
+            return Ok(guide.clone());
+        }
+        let partition = self.partition(&guide.tree)?;
+        let tree = if self.graph.has_prizes() {
+            Some(self.splice(&guide.tree, &partition))
+        } else {
+            self.solve_and_repair(partition)
+        };
+        Ok(tree.map_or_else(|| guide.clone(), |tree| Scored::new(self.graph, tree)))
+    }
+
+    fn partition(&mut self, guide: &Tree) -> Result<Partition, SolveError> {
+        let (_phase, options) = (self.context.monitor.enter("partition"), &self.context.settings.pch);
+        let parts = options
+            .parts
+            .unwrap_or_else(|| self.graph.terminals().filter(|&vertex| self.graph.can_be_leaf(vertex)).count() / 100)
+            .max(1);
+        let guide = options.guided.then_some(guide);
+        match options.partition {
+            PartitionKind::Voronoi => {
+                Ok(voronoi_partition(self.graph, guide, parts, options.imbalance, self.context.budget))
+            }
+            PartitionKind::Metis => metis_partition(self.graph, guide, parts, options.imbalance, self.random.random())
+                .map_err(SolveError::Refused),
+        }
+    }
+
+    fn splice(&mut self, guide: &Tree, partition: &Partition) -> Tree {
+        let regions = Anchored::new(self.graph, guide, partition);
+        let mut splicer = Splicer::new(&regions, guide);
+        let subinstances = (0..regions.region_count())
+            .map(|region| (region, regions.cut(region)))
+            .map(|(region, (sub, start))| (region, sub, Some(start)));
+        self.solve_all(subinstances, |region, sub, tree| {
+            splicer.splice(region, sub, tree);
+        });
+        splicer.finish()
+    }
+
+    fn solve_and_repair(&mut self, partition: Partition) -> Option<Tree> {
+        let (graph, budget, mut pieces) = (self.graph, self.context.budget, Vec::new());
+        let regions = partition
+            .connected(graph)
+            .members()
+            .into_iter()
+            .filter(|members| members.iter().any(|&vertex| graph.is_compulsory(vertex)));
+        self.solve_all(regions.map(|members| ((), Subinstance::induced(graph, members), None)), |(), sub, tree| {
+            pieces.push(sub.lift(tree))
+        });
+
+        let _phase = self.context.monitor.enter("repair");
+        let shrunk = Subinstance::contracted(graph, &pieces);
+        let root = shrunk.graph().compulsory_vertices().choose(self.random);
+        let heuristic = sph(shrunk.graph(), root, budget).or_else(|| span(shrunk.graph(), |_| false, budget))?;
+        let original_edges =
+            |sub: &Subinstance, tree: &Tree| tree.edges.iter().map(|edge| sub.original_edge(edge)).collect::<Vec<_>>();
+        let mut links = original_edges(&shrunk, &heuristic);
+        if self.context.settings.pch.exact_repair {
+            self.solve_all([((), shrunk, Some(heuristic))], |(), sub, tree| links = original_edges(sub, tree));
+        }
+        links.extend(pieces.into_iter().flat_map(|piece| piece.edges));
+        if links.is_empty() { any_tree(graph) } else { Some(Tree::from_edges(links)) }
+    }
+
+    /// Solves subinstances through the scheduler, but for those in the archive, and hands each tree to `take`.
+    pub fn solve_all<C>(
+        &mut self,
+        subinstances: impl IntoIterator<Item = (C, Subinstance, Option<Tree>)>,
+        mut take: impl FnMut(C, &Subinstance, &Tree),
+    ) {
+        let _phase = self.context.monitor.enter("tasks");
+        let (known, mut solved) = (RefCell::new(Vec::new()), Vec::new());
+        let tasks = subinstances.into_iter().filter_map(|(label, sub, start)| {
+            let key = hash(sub.graph());
+            if let Some(tree) = self.archive.trees.get(&key) {
+                known.borrow_mut().push((label, sub, tree));
+                return None;
+            }
+            let (graph, job) = (TaskGraph::Inline(sub.instance()), Job::Solve(Method::ReduceAndCut));
+            Some((
+                (label, sub, key),
+                Task { graph, job, start: start.map(Into::into), seed: self.random.random(), work: self.work_each },
+            ))
+        });
+        self.context.cluster.run(tasks, self.context.budget, |(label, sub, key), outcome| {
+            self.work_done += outcome.work;
+            if let Some(tree) = outcome.tree {
+                take(label, &sub, &tree);
+                solved.push((key, tree));
+            }
+        });
+        known.into_inner().into_iter().for_each(|(label, sub, tree)| take(label, &sub, tree));
+        // A subinstance that ran out of work is archived too: it would only run out again.
+        for (key, tree) in solved.into_iter().filter(|_| !self.context.budget.is_interrupted()) {
+            self.archive.vertices_held += tree.vertices.len();
+            if self.archive.vertices_held <= MOST_ARCHIVED_VERTICES {
+                self.archive.trees.insert(key, tree);
+            }
+        }
+    }
+}
+
+fn hash(graph: Graph) -> u128 {
+    let penalties: Vec<_> = graph.vertices().map(|vertex| graph.penalty(vertex)).collect();
+    xxhash_rust::xxh3::xxh3_128(&codec::encode(&(penalties, graph.edges().collect::<Vec<_>>())))
+}

@@ -1,0 +1,95 @@
+//! Prometheus metrics, in its text format over plain HTTP.
+
+use std::fmt::Write as _;
+use std::io::{self, Read, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::Monitor;
+use crate::cluster::{Cluster, Ledger, WorkerTotals};
+
+/// Answers on a thread of its own for as long as the process lives.
+pub fn serve(address: &str, cluster: Arc<Cluster>, monitor: Arc<Monitor>) -> io::Result<SocketAddr> {
+    let listener = TcpListener::bind(address)?;
+    let bound = listener.local_addr()?;
+    std::thread::spawn(move || {
+        for stream in listener.incoming().flatten() {
+            // A scraper that hangs up early has only itself to blame.
+            let _ = answer(stream, &cluster, &monitor);
+        }
+    });
+    Ok(bound)
+}
+
+fn answer(mut stream: TcpStream, cluster: &Cluster, monitor: &Monitor) -> io::Result<()> {
+    stream.set_read_timeout(Some(Duration::from_secs(1)))?;
+    stream.set_write_timeout(Some(Duration::from_secs(1)))?;
+    // A bounded number of reads, so that a slow client cannot keep the one thread for long.
+    let (mut request, mut length) = ([0; 8192], 0);
+    for _ in 0..8 {
+        length += stream.read(&mut request[length..])?;
+        if request[..length].ends_with(b"\r\n\r\n") {
+            break;
+        }
+    }
+    let (status, body) = if request.starts_with(b"GET /metrics") {
+        ("200 OK", render(cluster, monitor))
+    } else {
+        ("404 Not Found", String::new())
+    };
+    let head = format!(
+        "HTTP/1.1 {status}\r\nContent-Type: text/plain; version=0.0.4\r\nContent-Length: {}\r\nConnection: close",
+        body.len()
+    );
+    stream.write_all(format!("{head}\r\n\r\n{body}").as_bytes())
+}
+
+fn render(cluster: &Cluster, monitor: &Monitor) -> String {
+    let (now, mut text) = (monitor.snapshot(), String::new());
+    let mut family = |name: &str, help: &str, samples: Vec<(String, f64)>| {
+        let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
+        let _ = writeln!(text, "# HELP steinwald_{name} {help}\n# TYPE steinwald_{name} {kind}");
+        samples.iter().for_each(|(labels, value)| text.push_str(&format!("steinwald_{name}{labels} {value}\n")));
+    };
+    let plain = |value: Option<f64>| value.map(|value| (String::new(), value)).into_iter().collect();
+    family("objective", "The objective of the best tree so far.", plain(now.objective));
+    family("lower_bound", "The best lower bound so far.", plain(now.lower_bound));
+    family("round", "The current round.", plain(Some(now.round as f64)));
+    family("workers", "Connected remote workers.", plain(Some(cluster.remote_workers() as f64)));
+    family("open_tasks", "Tasks that wait or run.", plain(Some(cluster.open_tasks() as f64)));
+    cluster.inspect_ledger(|ledger| {
+        family(
+            "workers_lost_total",
+            "Workers that crashed, fell silent or kept failing.",
+            plain(Some(ledger.workers_lost as f64)),
+        );
+        family(
+            "results_rejected_total",
+            "Results that failed verification.",
+            plain(Some(ledger.results_rejected as f64)),
+        );
+        family("tasks_given_up_total", "Tasks that kept crashing workers.", plain(Some(ledger.tasks_given_up as f64)));
+        family("tasks_total", "Accepted results.", by_worker(ledger, |totals| totals.tasks as f64));
+        family(
+            "busy_seconds_total",
+            "Time spent on accepted results.",
+            by_worker(ledger, |totals| totals.busy_seconds),
+        );
+        family("sent_bytes_total", "Tasks and graphs sent.", by_worker(ledger, |totals| totals.bytes_sent as f64));
+        family("received_bytes_total", "Reports received.", by_worker(ledger, |totals| totals.bytes_received as f64));
+    });
+    text
+}
+
+/// The coordinator's own threads have no label.
+fn by_worker(ledger: &Ledger, value: impl Fn(&WorkerTotals) -> f64) -> Vec<(String, f64)> {
+    let label =
+        |name: &str| format!("{{worker=\"{}\"}}", name.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"));
+    ledger
+        .remote
+        .iter()
+        .map(|(name, totals)| (label(name), value(totals)))
+        .chain([(String::new(), value(&ledger.local))])
+        .collect()
+}

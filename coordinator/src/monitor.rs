@@ -1,0 +1,154 @@
+//! The state of a solve as other threads see it: the best tree, the bound and the phase.
+//!
+//! Whoever waits for the solve can take the best tree at any moment, so a time limit holds even when
+//! the solve is inside a step that cannot be interrupted.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use serde::Serialize;
+use steinwald_solver::{Scored, TOLERANCE, is_better, tighten};
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Sample {
+    pub seconds: f64,
+    pub objective: Option<f64>,
+    pub lower_bound: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct PhaseTime {
+    pub name: &'static str,
+    pub seconds: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Snapshot {
+    pub phase: &'static str,
+    pub round: u64,
+    pub objective: Option<f64>,
+    pub lower_bound: Option<f64>,
+}
+
+#[derive(Default)]
+struct State {
+    best: Option<Arc<Scored>>,
+    /// Used only if the method itself gives no tree in time.
+    fallback: Option<Arc<Scored>>,
+    lower_bound: Option<f64>,
+    integral: bool,
+    round: u64,
+    phase: Option<(&'static str, Instant)>,
+    phases: Vec<PhaseTime>,
+    history: Vec<Sample>,
+}
+
+pub struct Monitor {
+    epoch: Instant,
+    state: Mutex<State>,
+}
+
+impl State {
+    fn bound(&self) -> Option<f64> {
+        let objective = self.best.as_ref()?.objective;
+        // A bound that a verified tree contradicts is false, and must not pass for a proof.
+        let credible = self.lower_bound.filter(|&bound| bound <= objective + 100.0 * TOLERANCE * objective.abs());
+        credible.map(|bound| tighten(bound, objective, self.integral))
+    }
+
+    fn add_phase_time(&mut self) {
+        let Some((name, since)) = &mut self.phase else { return };
+        let (name, seconds) = (*name, std::mem::replace(since, Instant::now()).elapsed().as_secs_f64());
+        match self.phases.iter_mut().find(|phase| phase.name == name) {
+            Some(phase) => phase.seconds += seconds,
+            None => self.phases.push(PhaseTime { name, seconds }),
+        }
+    }
+}
+
+impl Monitor {
+    pub fn new(epoch: Instant) -> Self {
+        Self { epoch, state: Mutex::default() }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Time counts towards this phase until the next is entered. The tracing span lasts as long as the guard.
+    pub fn enter(&self, name: &'static str) -> tracing::span::EnteredSpan {
+        let mut state = self.lock();
+        state.add_phase_time();
+        state.phase = Some((name, Instant::now()));
+        tracing::debug_span!("phase", name).entered()
+    }
+
+    fn sample(&self, state: &mut State) {
+        let objective = state.best.as_ref().map(|best| best.objective);
+        state.history.push(Sample {
+            seconds: self.epoch.elapsed().as_secs_f64(),
+            objective,
+            lower_bound: state.bound(),
+        });
+    }
+
+    pub(crate) fn offer(&self, found: Scored) {
+        let mut state = self.lock();
+        if state.best.as_ref().is_none_or(|best| is_better(found.objective, best.objective)) {
+            state.best = Some(Arc::new(found));
+            self.sample(&mut state);
+        }
+    }
+
+    pub(crate) fn set_fallback(&self, found: Scored) {
+        self.lock().fallback = Some(Arc::new(found));
+    }
+
+    pub(crate) fn raise_bound(&self, bound: f64, integral: bool) {
+        let mut state = self.lock();
+        if state.lower_bound.is_none_or(|known| bound > known) {
+            (state.lower_bound, state.integral) = (Some(bound), integral);
+            self.sample(&mut state);
+        }
+    }
+
+    pub(crate) fn set_round(&self, round: u64) {
+        self.lock().round = round;
+    }
+
+    /// The best tree that a method gave.
+    pub(crate) fn best(&self) -> Option<Arc<Scored>> {
+        self.lock().best.clone()
+    }
+
+    pub(crate) fn fallback(&self) -> Option<Arc<Scored>> {
+        self.lock().fallback.clone()
+    }
+
+    /// The best tree of any origin, and the bound.
+    pub(crate) fn result(&self) -> Option<(Arc<Scored>, Option<f64>)> {
+        let state = self.lock();
+        Some((state.best.clone().or_else(|| state.fallback.clone())?, state.bound()))
+    }
+
+    pub fn has_tree(&self) -> bool {
+        self.result().is_some()
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        let state = self.lock();
+        let (phase, objective) =
+            (state.phase.map_or("start", |(name, _)| name), state.best.as_ref().map(|best| best.objective));
+        Snapshot { phase, round: state.round, objective, lower_bound: state.bound() }
+    }
+
+    pub fn phases(&self) -> Vec<PhaseTime> {
+        let mut state = self.lock();
+        state.add_phase_time();
+        state.phases.clone()
+    }
+
+    pub fn history(&self) -> Vec<Sample> {
+        self.lock().history.clone()
+    }
+}
