@@ -1,0 +1,117 @@
+//! Shows how a solve is going, and how it went.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use steinwald_coordinator::cluster::Ledger;
+use steinwald_coordinator::{Run, Snapshot};
+use steinwald_formats::solution::Answer;
+use steinwald_graph::relative_gap;
+use tracing::info;
+
+const REDRAW: Duration = Duration::from_millis(100);
+/// In a pipe there is a line when something has changed, but not more often than this.
+const BETWEEN_LINES: Duration = Duration::from_secs(2);
+
+pub fn line() -> ProgressBar {
+    ProgressBar::new_spinner()
+        .with_style(ProgressStyle::with_template("{spinner} {wide_msg}").expect("the template is fixed"))
+}
+
+/// At most six decimals, with no trailing zeros.
+pub fn short(value: f64) -> String {
+    if value != 0.0 && !(1e-3..1e15).contains(&value.abs()) {
+        return format!("{value:.6e}");
+    }
+    format!("{value:.6}").trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+pub fn percent_gap(objective: Option<f64>, bound: Option<f64>) -> Option<String> {
+    objective.zip(bound).map(|(objective, bound)| format!("{:.3}%", 100.0 * relative_gap(objective, bound)))
+}
+
+pub struct Progress<'a> {
+    run: &'a Run,
+    terminal: Option<ProgressBar>,
+    began: Instant,
+    limit: Option<Duration>,
+    last: (Instant, Option<Snapshot>),
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(run: &'a Run, terminal: Option<ProgressBar>, began: Instant, limit: Option<Duration>) -> Self {
+        Self { run, terminal, began, limit, last: (began, None) }
+    }
+
+    pub fn tick(&mut self) {
+        if self.last.0.elapsed() < if self.terminal.is_some() { REDRAW } else { BETWEEN_LINES } {
+            return;
+        }
+        let (now, workers, elapsed) =
+            (self.run.monitor.snapshot(), self.run.cluster.remote_workers(), self.began.elapsed());
+        let (gap, left) = (
+            percent_gap(now.objective, now.lower_bound),
+            self.limit.map(|limit| limit.saturating_sub(elapsed).as_secs()),
+        );
+        if let Some(line) = &self.terminal {
+            let parts = [
+                Some(if now.round > 0 { format!("round {}: {}", now.round, now.phase) } else { now.phase.into() }),
+                now.objective.map(|objective| format!("best {}", short(objective))),
+                gap.map(|gap| format!("gap {gap}")),
+                Some(if workers > 0 { format!("{workers} workers") } else { "local threads".into() }),
+                Some(left.map_or_else(|| format!("{} s", elapsed.as_secs()), |left| format!("{left} s left"))),
+            ];
+            line.set_message(parts.into_iter().flatten().collect::<Vec<_>>().join(" | "));
+            line.tick();
+        } else if self.last.1 != Some(now) {
+            info!(
+                seconds = elapsed.as_secs(),
+                round = now.round,
+                phase = now.phase,
+                objective = now.objective,
+                gap,
+                workers,
+                seconds_left = left,
+                "progress"
+            );
+        }
+        self.last = (Instant::now(), Some(now));
+    }
+}
+
+pub fn summarise(answer: &Answer, ledger: &Ledger) {
+    for (name, totals) in &ledger.remote {
+        let busy_seconds = (totals.busy_seconds * 100.0).round() / 100.0;
+        info!(
+            name,
+            tasks = totals.tasks,
+            busy_seconds,
+            bytes_sent = totals.bytes_sent,
+            bytes_received = totals.bytes_received,
+            "worker"
+        );
+    }
+    if ledger.workers_lost + ledger.results_rejected + ledger.tasks_given_up > 0 {
+        info!(
+            workers_lost = ledger.workers_lost,
+            results_rejected = ledger.results_rejected,
+            tasks_given_up = ledger.tasks_given_up,
+            "faults"
+        );
+    }
+    let standing = match percent_gap(Some(answer.objective), answer.lower_bound) {
+        _ if answer.optimal => "proven optimal".to_owned(),
+        Some(gap) => format!("at most {gap} above the optimum"),
+        None => "no lower bound".to_owned(),
+    };
+    let (tree, seconds) = (answer.tree, answer.seconds.total);
+    let shape =
+        if answer.tree_cost.is_some() { format!("forest of {} trees", tree.piece_count()) } else { "tree".into() };
+    info!(
+        "objective {} ({standing}): edges cost {}, missed prizes {}",
+        short(answer.objective),
+        short(answer.edge_cost),
+        short(answer.missed_prize)
+    );
+    info!("verified a {shape} with {} vertices and {} edges, in {seconds:.2} s", tree.vertices.len(), tree.edges.len());
+}

@@ -1,0 +1,184 @@
+//! The small commands, and what they share with `solve`.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use flate2::write::GzEncoder;
+use serde_json::json;
+use steinwald_coordinator::{Solution, evaluate, memory_needed};
+use steinwald_formats::generate::{Recipe, Sizes};
+use steinwald_formats::solution::{Claim, read_claim};
+use steinwald_formats::{ReadOptions, Warnings, read_instance_from, write_stp};
+use steinwald_graph::{DisjointSets, Store, check_writable, write_atomically};
+
+use crate::args::{Convert, Generate, Info, Verify};
+use crate::failure::{Failure, Outcome};
+
+pub fn every_core() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// To a file, atomically, or else to standard output.
+pub fn write_output(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+    match path.filter(|&path| path != Path::new("-")) {
+        Some(path) => write_atomically(path, fill)
+            .map_err(|error| Failure::runtime(format!("cannot write {}: {error}", path.display()))),
+        None => {
+            let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+            fill(&mut out)
+                .and_then(|()| out.flush())
+                .map_err(|error| Failure::runtime(format!("cannot write to standard output: {error}")))
+        }
+    }
+}
+
+/// Refuses, before any work is done, outputs that cannot be written or that would replace another file in use.
+pub fn check_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a Path>,
+    inputs: impl Iterator<Item = &'a Path>,
+) -> Outcome {
+    let identity = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let mut taken: Vec<_> = inputs.filter_map(identity).collect();
+    for path in outputs.into_iter().filter(|&path| path != Path::new("-")) {
+        check_writable(path).map_err(|error| Failure::input(format!("cannot write {}: {error}", path.display())))?;
+        let target = identity(path).filter(|target| target.is_file() || !target.exists());
+        if target.as_ref().is_some_and(|target| taken.contains(target)) {
+            return Err(Failure::input(format!(
+                "{} is already an input or an output of this command; choose another name",
+                path.display()
+            )));
+        }
+        taken.extend(target);
+    }
+    Ok(())
+}
+
+/// The claimed tree with its true value, or why it is no tree of the graph.
+pub fn check_claim(claim: &Claim, store: &Store, tree_cost: Option<f64>) -> Result<Solution, String> {
+    let name = |vertex| store.name(vertex).map_or_else(|| store.id(vertex), |name| format!("{name:?}"));
+    evaluate(store.graph(), claim.resolve(store)?, tree_cost).map_err(|fault| fault.describe(name))
+}
+
+pub fn verify(flags: &Verify) -> Outcome {
+    let (store, claim) = (flags.input.read(false)?, read_claim(&flags.solution)?);
+    let invalid = |fault: String| Failure::runtime(format!("{}: invalid: {fault}", flags.solution.display()));
+    let Solution { tree, objective, edge_cost, missed_prize, .. } =
+        check_claim(&claim, &store, flags.tree_cost).map_err(invalid)?;
+    if let Some(claimed) = claim.objective.filter(|&claimed| !Claim::agrees(claimed, objective)) {
+        return Err(invalid(format!("it claims the objective {claimed}, and has {objective}")));
+    }
+    if let Some(bound) = claim.lower_bound.filter(|&bound| bound > objective && !Claim::agrees(bound, objective)) {
+        return Err(invalid(format!("its lower bound {bound} is above its objective {objective}")));
+    }
+    let (vertices, edges) = (tree.vertices.len(), tree.edges.len());
+    write_output(None, |out| {
+        writeln!(
+            out,
+            "valid: objective {objective} (edge cost {edge_cost}, missed prize {missed_prize}), {vertices} vertices, {edges} edges"
+        )
+    })
+}
+
+#[derive(PartialEq)]
+enum Target {
+    Store,
+    Text,
+    Gzip,
+}
+
+impl Target {
+    fn of(path: &Path) -> Outcome<Self> {
+        match path.to_string_lossy().to_lowercase() {
+            name if name.ends_with(".swg") => Ok(Self::Store),
+            name if name.ends_with(".stp.gz") => Ok(Self::Gzip),
+            name if name.ends_with(".stp") || name == "-" => Ok(Self::Text),
+            _ => Err(Failure::input(format!("{}: the name must end in .swg, .stp or .stp.gz", path.display()))),
+        }
+    }
+
+    fn write_text(&self, path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+        write_output(Some(path), |out| {
+            if *self == Self::Text {
+                return fill(out);
+            }
+            let mut packed = BufWriter::new(GzEncoder::new(out, flate2::Compression::fast()));
+            fill(&mut packed)?;
+            packed.into_inner().map_err(io::IntoInnerError::into_error)?.finish().map(drop)
+        })
+    }
+}
+
+pub fn convert(flags: &Convert) -> Outcome {
+    let target = Target::of(&flags.output)?;
+    check_outputs([flags.output.as_path()], flags.input.files())?;
+    let store = flags.input.read(false)?;
+    if target == Target::Store {
+        return write_output(Some(&flags.output), |out| out.write_all(store.bytes()));
+    }
+    if store.has_names() {
+        tracing::warn!("STP has only numbers for vertices; comments in the file give the id of each");
+    }
+    target.write_text(&flags.output, |out| write_stp(out, &store))
+}
+
+pub fn generate(flags: &Generate) -> Outcome {
+    let prizes = flags.prize_range.as_ref().map(|range| (range[0], range[1]));
+    let sizes = Sizes {
+        vertices: flags.vertices,
+        edges: flags.edges,
+        terminals: flags.terminals,
+        prizes,
+        compulsory: flags.compulsory,
+    };
+    let (recipe, path) = (
+        Recipe::new(flags.kind, &sizes, flags.seed).map_err(Failure::input)?,
+        flags.output.as_deref().unwrap_or(Path::new("-")),
+    );
+    let target = Target::of(path)?;
+    check_outputs([path], std::iter::empty())?;
+    if target != Target::Store {
+        return target.write_text(path, |out| recipe.write(out));
+    }
+    let (reader, writer) = io::pipe().map_err(Failure::runtime)?;
+    // If writing fails, the reader reports a truncated file.
+    std::thread::spawn(move || recipe.write(&mut BufWriter::with_capacity(1 << 16, writer)));
+    let store = read_instance_from(reader, "the generated graph", &ReadOptions::default(), &mut Warnings::default())?;
+    write_output(Some(path), |out| out.write_all(store.bytes()))
+}
+
+pub fn info(flags: &Info) -> Outcome {
+    let store = flags.input.read(false)?;
+    let graph = store.graph();
+    let (mut components, compulsory) = (DisjointSets::components(graph), graph.compulsory_vertices().count());
+    let kind = match (graph.has_prizes(), compulsory) {
+        (false, 0) => "graph with no terminals",
+        (false, _) => "Steiner tree",
+        (true, 0) => "prize-collecting Steiner tree",
+        (true, 1) => "rooted prize-collecting Steiner tree",
+        (true, _) => "prize-collecting Steiner tree with compulsory vertices",
+    };
+    let mut homes = graph.compulsory_vertices().map(|vertex| components.find(vertex));
+    let has_tree = homes.next().is_none_or(|first| homes.all(|home| home == first));
+    let facts = [
+        ("problem", json!(kind)),
+        ("vertices", json!(graph.vertex_count())),
+        ("edges", json!(graph.edge_count())),
+        ("compulsory", json!(compulsory)),
+        ("prized", json!(graph.prizes().iter().filter(|&&prize| prize > 0.0).count())),
+        ("negative_prizes", json!(graph.prizes().iter().filter(|&&prize| prize < 0.0).count())),
+        ("components", json!(components.set_count())),
+        ("largest_component", json!(graph.vertices().map(|vertex| components.size(vertex)).max().unwrap_or(0))),
+        ("tree_exists", json!(has_tree)),
+        ("integer_values", json!(graph.is_integral())),
+        ("store_bytes", json!(store.bytes().len())),
+        ("memory_needed_mib", json!(memory_needed(graph) >> 20)),
+    ];
+    write_output(None, |out| {
+        if flags.json {
+            return writeln!(out, "{}", serde_json::Value::from_iter(facts));
+        }
+        facts.iter().try_for_each(|(name, value)| {
+            writeln!(out, "{:19}{}", name.replace('_', " ") + ":", value.to_string().trim_matches('"'))
+        })
+    })
+}

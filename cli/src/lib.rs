@@ -1,0 +1,33 @@
+//! Near-optimal, verified Steiner trees and prize-collecting Steiner trees.
+//!
+//! The problem: in an undirected graph with edge costs, vertex prizes and compulsory vertices, find the tree
+//! that holds every compulsory vertex and minimises edge costs plus missed prizes.
+//!
+//! ```
+//! use steinwald::{InstanceBuilder, Options};
+//!
+//! let mut builder = InstanceBuilder::new();
+//! builder.edge("exchange", "school", 4.0).edge("school", "farm", 9.0);
+//! builder.compulsory("exchange").prize("school", 10.0).prize("farm", 2.0);
+//!
+//! let solution = steinwald::solve(&builder.build()?, &Options::new())?;
+//! assert_eq!(solution.vertices(), ["exchange", "school"]);
+//! assert_eq!(solution.objective(), 6.0);
+//! assert!(solution.is_optimal());
+//! # Ok::<(), steinwald::Error>(())
+//! ```
+//!
+//! Programs written against this API keep working in later releases. The crates that it is built from are
+//! internal, and none of their types appear here.
+
+#![warn(missing_docs)]
+
+mod error;
+mod instance;
+mod options;
+mod solution;
+
+pub use error::{Error, ErrorKind};
+pub use instance::{Instance, InstanceBuilder, Reader};
+pub use options::{Cancel, Options};
+pub use solution::{Progress, Solution, solve, solve_with_progress};

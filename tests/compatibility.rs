@@ -1,0 +1,56 @@
+//! Files that earlier releases wrote must open whole. Never regenerate a fixture; add a folder for a new version.
+
+use serde_json::json;
+
+use crate::harness::{Folder, assert_same_tree};
+
+fn version_1() -> Folder {
+    let folder = Folder::new();
+    for entry in
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/v1")).unwrap().map(Result::unwrap)
+    {
+        std::fs::copy(entry.path(), folder.path(entry.file_name().to_str().unwrap())).unwrap();
+    }
+    folder
+}
+
+#[test]
+fn version_1_stores_keep_their_names_rows_and_coordinates() {
+    let folder = version_1();
+    assert_same_tree(&folder.run("solve named.swg").json(), &folder.json("tree.json"));
+    assert_eq!(folder.run("solve named.swg --format csv").out, folder.read("tree.csv"));
+    assert_eq!(folder.run("convert located.swg -").out, folder.read("located.stp"));
+}
+
+#[test]
+fn version_1_solutions_verify() {
+    let folder = version_1();
+    for extension in ["json", "dimacs", "pace", "csv", "graphml"] {
+        folder
+            .run(&format!("verify named.swg tree.{extension}"))
+            .expect(0, &[&format!("objective {}", folder.json("tree.json")["objective"].as_f64().unwrap())]);
+    }
+}
+
+#[test]
+fn a_version_1_checkpoint_resumes() {
+    let folder = version_1();
+    let resumed = folder.run("solve located.swg --algorithm fgw-rooted --roots 5 --seed 7 --checkpoint .");
+    assert_eq!(
+        resumed.expect(0, &["resumed from the checkpoint"]).json()["objective"],
+        folder.json("checkpointed.json")["objective"]
+    );
+}
+
+#[test]
+fn files_of_a_later_version_are_refused_by_name() {
+    let folder = version_1();
+    for (name, command) in [("named.swg", "info named.swg"), ("checkpoint.swc", "solve located.swg --checkpoint .")] {
+        let mut bytes = std::fs::read(folder.path(name)).unwrap();
+        bytes[8] = 99;
+        folder.write(name, bytes);
+        folder.run(command).expect(2, &[name, "version 99"]);
+    }
+    folder.write("later.json", json!({"format_version": 99, "edges": []}).to_string());
+    folder.run("verify located.swg later.json").expect(2, &["version 99"]);
+}

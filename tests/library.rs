@@ -1,0 +1,45 @@
+//! The public Rust API.
+
+use std::time::Duration;
+
+use rayon::prelude::*;
+use steinwald::{Cancel, ErrorKind, Instance, InstanceBuilder, Options, Reader, solve, solve_with_progress};
+
+use crate::harness::{Folder, hypercube};
+
+#[test]
+fn the_progress_callback_can_cancel_and_still_get_a_tree() {
+    let folder = Folder::with(&[("cube.stp", &hypercube(9))]);
+    let (instance, cancel, mut seen) = (Instance::read(folder.path("cube.stp")).unwrap(), Cancel::new(), Vec::new());
+    let options = Options::new().time_limit(Duration::MAX).cancel_with(&cancel);
+    let solution = solve_with_progress(&instance, &options, |progress| {
+        seen.extend(progress.objective);
+        if progress.lower_bound.is_some() {
+            cancel.cancel();
+        }
+    });
+    let solution = solution.unwrap();
+    assert!(seen.is_sorted_by(|a, b| a >= b) && seen.last() == Some(&solution.objective()));
+    assert_eq!(solution.edges().len() + 1, solution.vertices().len());
+}
+
+#[test]
+fn errors_have_their_kinds() {
+    let apart = InstanceBuilder::new().compulsory("a").compulsory("b").build().unwrap();
+    assert_eq!(solve(&apart, &Options::new()).unwrap_err().kind(), ErrorKind::NoTree);
+    assert_eq!(solve(&apart, &Options::new().tree_cost(3.0)).unwrap().objective(), 6.0);
+    assert_eq!(solve(&apart, &Options::new().algorithm("best")).unwrap_err().kind(), ErrorKind::Input);
+    assert_eq!(InstanceBuilder::new().edge(1, 2, f64::NAN).build().unwrap_err().kind(), ErrorKind::Input);
+}
+
+#[test]
+fn tables_can_be_solved_from_inside_a_rayon_pool() {
+    let folder = Folder::with(&[("edges.txt", "a b 1\nb c 5\n"), ("prizes.txt", "b 3\nc 4\nd 1\n")]);
+    let instance = Reader::new().prizes(folder.path("prizes.txt")).root("a").read(folder.path("edges.txt")).unwrap();
+    assert!(instance.warnings()[0].contains("\"d\""));
+    let objectives: Vec<_> = (0..8)
+        .into_par_iter()
+        .map(|seed| solve(&instance, &Options::new().algorithm("exact").seed(seed)).unwrap().objective())
+        .collect();
+    assert_eq!(objectives, [5.0; 8]);
+}

@@ -1,0 +1,11 @@
+//! Black-box tests of the real binary. All traffic stays on loopback.
+
+mod algorithms;
+mod cluster;
+mod commands;
+mod compatibility;
+mod harness;
+mod library;
+mod rogue_workers;
+mod security;
+mod user_faults;

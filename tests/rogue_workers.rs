@@ -1,0 +1,85 @@
+//! Mock workers that speak the protocol, and misbehave.
+
+use steinwald_graph::Tree;
+use steinwald_proto::wire::coordinator_client::CoordinatorClient;
+use steinwald_proto::wire::coordinator_message::Kind as Order;
+use steinwald_proto::wire::worker_message::Kind as Message;
+use steinwald_proto::{Outcome, PROTOCOL, RELEASE, chunks, encode_report, wire};
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Code, Status, Streaming};
+
+use crate::cluster::{cube, expect_the_usual_tree};
+
+struct Mock {
+    outbox: mpsc::Sender<wire::WorkerMessage>,
+    orders: Streaming<wire::CoordinatorMessage>,
+}
+
+impl Mock {
+    async fn join(address: &str, name: &str, protocol: u32) -> Result<Self, Status> {
+        let (outbox, outgoing) = mpsc::channel(8);
+        let hello = wire::Hello { protocol, release: RELEASE.into(), name: name.into(), slots: 1 };
+        outbox.send(wire::WorkerMessage { kind: Some(Message::Hello(hello)) }).await.unwrap();
+        let mut client = CoordinatorClient::connect(format!("http://{address}")).await.unwrap();
+        Ok(Self { outbox, orders: client.work(ReceiverStream::new(outgoing)).await?.into_inner() })
+    }
+
+    async fn next_task(&mut self) -> Option<u64> {
+        loop {
+            match self.orders.message().await.ok()??.kind {
+                Some(Order::Task(chunk)) if chunk.last => return Some(chunk.task),
+                Some(Order::Finished(_)) => return None,
+                _ => {}
+            }
+        }
+    }
+
+    async fn report(&self, task: u64, payload: &[u8]) {
+        for chunk in chunks(task, payload) {
+            self.outbox.send(wire::WorkerMessage { kind: Some(Message::Report(chunk)) }).await.unwrap();
+        }
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn wrong_results_are_rejected_and_their_workers_shut_out() {
+    let wrong_tree = encode_report(&Ok(Outcome { tree: Some(Tree::single(0)), ..Outcome::default() }));
+    let wrong_bound = encode_report(&Ok(Outcome { lower_bound: Some(1e9), ..Outcome::default() }));
+    for (payload, fault) in
+        [(wrong_tree, "is missing"), (wrong_bound, "lower bound"), (vec![0; 1 << 20], "over the limit")]
+    {
+        let folder = cube();
+        let (mut coordinator, address) = folder.coordinator("cube.stp --min-workers 1");
+        let mut liar = Mock::join(&address, "liar", PROTOCOL).await.unwrap();
+        let task = liar.next_task().await.unwrap();
+        liar.report(task, &payload).await;
+        assert!(coordinator.wait_for("rejected a wrong result").contains(fault));
+        assert_eq!(Mock::join(&address, "liar", PROTOCOL).await.err().unwrap().code(), Code::PermissionDenied);
+        assert!(expect_the_usual_tree(&folder, &mut coordinator, &["results_rejected=1"]).is_empty());
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_task_that_keeps_crashing_workers_is_given_up() {
+    let folder = cube();
+    let (mut coordinator, address) =
+        folder.coordinator("cube.stp --algorithm exact --min-workers 5 --lease-timeout 100000");
+    let mut mocks = tokio::task::JoinSet::new();
+    for index in 0..5 {
+        let mut mock = Mock::join(&address, &format!("mock-{index}"), PROTOCOL).await.unwrap();
+        mocks.spawn(async move { mock.next_task().await });
+    }
+    assert_eq!(mocks.join_all().await.into_iter().flatten().collect::<Vec<_>>(), [0; 4]);
+    coordinator.expect(0, &["gave up on a task", "tasks_given_up=1"]);
+    folder.run("verify cube.stp out.json").expect(0, &["valid"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn another_protocol_version_gets_a_clear_refusal() {
+    let folder = cube();
+    let (mut coordinator, address) = folder.coordinator("cube.stp --min-workers 1");
+    let refusal = Mock::join(&address, "future", PROTOCOL + 1).await.err().unwrap();
+    assert!(refusal.code() == Code::FailedPrecondition && refusal.message().contains("version mismatch"));
+    coordinator.wait_for("version mismatch");
+}
