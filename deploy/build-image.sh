@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Builds a static binary and an image of it. Usage: deploy/build-image.sh [TAG]
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+# Only the last step differs from a normal build. The C++ library's crates ask for it to be linked
+# dynamically, so the linker is pointed at a folder in which its shared name leads to the static archive.
+libraries=$PWD/target/static-libraries
+mkdir -p "$libraries"
+ln -sf "$(c++ -print-file-name=libstdc++.a)" "$libraries/libstdc++.so"
+cargo rustc --release --locked --package steinwald --bin steinwald -- \
+  -C target-feature=+crt-static -C strip=symbols -L "$libraries"
+cp target/release/steinwald deploy/steinwald
+docker build --tag "${1:-steinwald:latest}" deploy
