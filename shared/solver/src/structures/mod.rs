@@ -10,7 +10,7 @@ mod voronoi;
 
 pub(crate) use bottleneck::Bottlenecks;
 pub(crate) use editor::{Exchange, TreeEditor};
-pub(crate) use queues::{DialQueue, MinHeap, MonotoneQueue, RadixQueue};
+pub(crate) use queues::{DialQueue, MinHeap, MonotoneQueue, PREVIEW_SIZE, RadixQueue};
 pub(crate) use rooted::{Peeling, RootedTree};
 pub(crate) use spanning::{kruskal, spanning_forest};
 pub(crate) use voronoi::{Label, Voronoi};

@@ -7,7 +7,16 @@ use std::collections::BinaryHeap;
 pub(crate) trait MonotoneQueue<T> {
     fn push(&mut self, key: f64, item: T);
     fn pop(&mut self) -> Option<(f64, T)>;
+
+    /// Items that will soon be popped, a batch at a time with empty answers between. On a large graph, reading
+    /// what a whole batch needs in one tight loop lets the cache misses overlap.
+    fn preview(&mut self) -> &[(u64, T)] {
+        &[]
+    }
 }
+
+/// Below this size a graph stays in the cache, and previews only cost time.
+pub(crate) const PREVIEW_SIZE: u64 = 400_000;
 
 /// A binary heap, for small searches and for keys that may fall. Ties go to the smaller item.
 #[derive(Default)]
@@ -45,11 +54,14 @@ const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = 64usize.div_ceil(DIGIT_BITS as usize);
 /// A bucket this small is sorted outright, which saves most passes over the lower digits.
 const SORTED_RUN: usize = 128;
+const SHORT_RUN: usize = 32;
 
 /// A radix heap. It moves items in long sequential runs, where a large binary heap misses the cache.
 pub(crate) struct RadixQueue<T> {
     /// The next items, last first. None has a key above `boundary`, and every bucket's keys are above it.
     ready: Vec<(u64, T)>,
+    /// How many of those no preview has shown.
+    unseen: usize,
     /// Items pushed at or below `boundary` since `ready` was filled, by index into `late_items`.
     late: MinHeap,
     late_items: Vec<T>,
@@ -63,18 +75,13 @@ impl<T: Copy> RadixQueue<T> {
         let buckets = vec![Vec::new(); LEVELS * DIGITS];
         Self {
             ready: Vec::new(),
+            unseen: 0,
             late: MinHeap::default(),
             late_items: Vec::new(),
             boundary: 0,
             buckets,
             occupied: [0; LEVELS],
         }
-    }
-
-    /// An item that will probably be popped `steps` pops from now, for prefetching.
-    #[inline]
-    pub fn upcoming(&self, steps: usize) -> Option<T> {
-        self.ready.get(self.ready.len().wrapping_sub(steps)).map(|&(_, item)| item)
     }
 
     #[inline]
@@ -96,6 +103,7 @@ impl<T: Copy> RadixQueue<T> {
             if bucket.len() <= SORTED_RUN || bucket.iter().all(|entry| entry.0 == bucket[0].0) {
                 self.ready.extend(bucket.drain(..).rev());
                 self.ready.sort_by_key(|&(key, _)| Reverse(key));
+                self.extend_run(level);
                 self.boundary = self.ready[0].0;
             } else {
                 self.boundary = bucket[0].0 & !low_digits;
@@ -107,6 +115,21 @@ impl<T: Copy> RadixQueue<T> {
             if bucket.capacity() <= 1 << 12 {
                 self.buckets[index] = bucket;
             }
+        }
+        self.unseen = self.ready.len();
+    }
+
+    /// Takes in the following buckets while the run is too short for a useful preview.
+    fn extend_run(&mut self, level: usize) {
+        while self.ready.len() < SHORT_RUN && self.occupied[level] != 0 {
+            let bucket = &mut self.buckets[level * DIGITS + self.occupied[level].trailing_zeros() as usize];
+            if bucket.len() > SORTED_RUN {
+                return;
+            }
+            self.occupied[level] &= self.occupied[level] - 1;
+            bucket.reverse();
+            bucket.sort_by_key(|&(key, _)| Reverse(key));
+            self.ready.splice(0..0, bucket.drain(..));
         }
     }
 }
@@ -133,6 +156,15 @@ impl<T: Copy> MonotoneQueue<T> for RadixQueue<T> {
             self.refill();
         }
         self.ready.pop().map(|(key, item)| (f64::from_bits(key), item))
+    }
+
+    #[inline]
+    fn preview(&mut self) -> &[(u64, T)] {
+        if self.ready.len() > self.unseen {
+            return &[];
+        }
+        self.unseen = self.ready.len().saturating_sub(SORTED_RUN);
+        &self.ready[self.unseen..]
     }
 }
 

@@ -1,8 +1,10 @@
 //! Shortest paths from a set of bases: O(m log n) time, 16 bytes a vertex.
 
+use std::hint::black_box;
+
 use steinwald_graph::{Edge, Graph, NO_VERTEX, Vertex};
 
-use super::{MonotoneQueue, RadixQueue};
+use super::{MonotoneQueue, PREVIEW_SIZE, RadixQueue};
 use crate::Budget;
 
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +61,9 @@ impl Voronoi {
         let mut bases = bases.into_iter().map(|base| (0.0, base));
         let mut work = graph.vertex_count() / 4;
         while let Some((distance, vertex)) = bases.next().or_else(|| queue.pop()) {
+            if graph.size() > PREVIEW_SIZE {
+                preview(graph, &labels, queue.preview(), radius);
+            }
             let label = labels[vertex as usize];
             if distance > label.distance {
                 continue;
@@ -101,5 +106,22 @@ impl Voronoi {
         bridges.sort_unstable_by_key(|&(length, _)| length.to_bits());
         budget.spend(graph.size() / 2 + 4 * bridges.len() as u64);
         bridges
+    }
+}
+
+/// Brings the vertices' labels and arcs into the cache, and then the labels of their nearest neighbours.
+#[inline]
+fn preview(graph: Graph, labels: &[Label], upcoming: &[(u64, Vertex)], radius: f64) {
+    for &(_, vertex) in upcoming {
+        black_box((labels[vertex as usize].base, graph.arcs(vertex).start));
+    }
+    let current = || upcoming.iter().filter(|&&(key, vertex)| key == labels[vertex as usize].distance.to_bits());
+    for &(_, vertex) in current() {
+        black_box(graph.neighbours(vertex).next());
+    }
+    for &(key, vertex) in current() {
+        for (head, _) in graph.neighbours(vertex).take_while(|&(_, cost)| f64::from_bits(key) + cost <= radius) {
+            black_box(labels[head as usize].base);
+        }
     }
 }

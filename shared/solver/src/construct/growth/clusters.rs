@@ -68,6 +68,12 @@ impl Clusters {
         self.0.extend(expiries.map(alone));
     }
 
+    /// A leader is its own parent.
+    #[inline]
+    pub fn parent(&self, vertex: Vertex) -> Vertex {
+        Vertex::try_from(self[vertex].link).unwrap_or(vertex)
+    }
+
     #[inline]
     pub fn leader_moats(&self, leader: Vertex, now: f64) -> f64 {
         let expiry = self[leader].expiry;

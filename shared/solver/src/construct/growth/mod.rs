@@ -9,8 +9,7 @@
 
 mod clusters;
 mod parked;
-
-use std::hint::black_box;
+mod preview;
 
 use clusters::{Clusters, DORMANT, Located};
 use parked::ParkedHeaps;
@@ -19,7 +18,7 @@ use steinwald_graph::{Edge, Graph, Tree, Vertex};
 use super::mst_steiner;
 use crate::Budget;
 use crate::improve::prune;
-use crate::structures::{MonotoneQueue, RadixQueue};
+use crate::structures::{MonotoneQueue, PREVIEW_SIZE, RadixQueue};
 
 /// The paper's μ, relative to the time and the cost in question.
 const SLACK_TOLERANCE: f64 = 1e-13;
@@ -69,6 +68,7 @@ pub struct Growth<'a> {
     splits: Vec<Split>,
     free_splits: Vec<u32>,
     forest: Vec<Edge>,
+    previewed: preview::Buffers,
     now: f64,
     active_count: usize,
     /// The smaller of an edge's two first parts, as a share of its cost.
@@ -85,6 +85,7 @@ impl<'a> Growth<'a> {
             splits: Vec::new(),
             free_splits: Vec::new(),
             forest: Vec::new(),
+            previewed: preview::Buffers::default(),
             now: 0.0,
             active_count: 0,
             share: 0.5,
@@ -96,13 +97,15 @@ impl<'a> Growth<'a> {
     pub fn run(&mut self, root: Option<Vertex>, split_ratio: f64, budget: &Budget) -> Option<Tree> {
         self.start(root, split_ratio);
         let to_the_end = budget.without_work_limit();
-        let mut meter = to_the_end.meter();
+        let (mut meter, is_large) = (to_the_end.meter(), self.graph.size() > PREVIEW_SIZE);
         while self.active_count > usize::from(root.is_none())
             && meter.tick(8)
             && let Some((time, event)) = self.queue.pop()
         {
             self.now = time;
-            self.prefetch();
+            if is_large {
+                self.preview();
+            }
             self.handle(event);
         }
         prune(self.graph, &self.forest, budget)
@@ -125,31 +128,6 @@ impl<'a> Growth<'a> {
         for vertex in graph.terminals().filter(|&vertex| Some(vertex) != root) {
             self.count_as_active(vertex, true);
             self.awaken(vertex, vertex, vertex);
-        }
-    }
-
-    /// Reads what coming events will need, so that their cache misses overlap.
-    #[inline]
-    fn prefetch(&self) {
-        match self.queue.upcoming(6) {
-            Some(Event::NextEdge(vertex)) => {
-                black_box((self.clusters[vertex].cursor, self.graph.arcs(vertex).start));
-            }
-            Some(Event::Part { split, .. }) => {
-                black_box(self.splits[split as usize].version);
-            }
-            _ => {}
-        }
-        match self.queue.upcoming(3) {
-            Some(Event::NextEdge(vertex)) => {
-                let arc = self.graph.arcs(vertex).start + self.clusters[vertex].cursor as usize;
-                black_box((self.graph.head(arc), self.graph.cost(arc)));
-            }
-            Some(Event::Part { split, .. }) => {
-                let edge = self.splits[split as usize].edge;
-                black_box((self.clusters[edge.u].cursor, self.clusters[edge.v].cursor));
-            }
-            _ => {}
         }
     }
 
