@@ -28,7 +28,7 @@ fn replay(tasks: &[TaskRecord], central: f64, workers: usize) -> f64 {
         now = time;
         match worker {
             Some(worker) => assert!(scheduler.complete(worker, task, now)),
-            None => scheduler.submit(task),
+            None => scheduler.submit(task, tasks[task as usize].work),
         }
         ids.iter().for_each(|&worker| scheduler.heard(worker, &[], now));
         for action in scheduler.actions(now) {

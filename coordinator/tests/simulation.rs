@@ -155,7 +155,7 @@ fn every_task_is_settled_exactly_once_in_a_thousand_faulty_schedules() {
             starts: BTreeMap::new(),
         };
         (0..worker_count).for_each(|_| world.join());
-        (0..task_count).for_each(|task| world.scheduler.submit(task));
+        (0..task_count).for_each(|task| world.scheduler.submit(task, 1));
         while world.scheduler.open_tasks() > 0 {
             world.step();
             assert!(world.now < 600_000, "seed {seed} does not end");
@@ -171,4 +171,21 @@ fn every_task_is_settled_exactly_once_in_a_thousand_faulty_schedules() {
     assert!(ignored > 1000 && poisons_given_up > 50, "{ignored} reports ignored, {poisons_given_up} poisons given up");
     // Of some 30,000 tasks, a few meet four faults in a row by chance, and retries are bounded.
     assert!(innocents_given_up <= 3, "{innocents_given_up}");
+}
+
+#[test]
+fn a_late_task_gets_a_second_copy_and_a_large_one_does_not() {
+    for (work, is_copied) in [(10, true), (10_000, false)] {
+        let (mut scheduler, at) = (Scheduler::new(1, Duration::from_secs(60)), Duration::from_millis);
+        let [slow, quick] = [(); 2].map(|()| scheduler.join(1, at(0)));
+        scheduler.submit(0, work);
+        assert_eq!(scheduler.actions(at(0)), [Action::Start(slow, 0)]);
+        for task in 1..=20 {
+            scheduler.submit(task, 10);
+            assert_eq!(scheduler.actions(at(100 * task - 100)), [Action::Start(quick, task)]);
+            assert!(scheduler.complete(quick, task, at(100 * task)));
+        }
+        scheduler.tick(at(5000));
+        assert_eq!(scheduler.actions(at(5000)) == [Action::Start(quick, 0)], is_copied);
+    }
 }

@@ -166,10 +166,10 @@ impl Cluster {
                 state.shared_graphs.retain(|_, store| store.strong_count() > 0);
                 state.shared_graphs.insert(store.checksum(), Arc::downgrade(store));
             }
+            state.scheduler.submit(id, task.work);
             state
                 .open
                 .insert(id, Open { task: Arc::new(task), batch, deadline: budget.deadline(), stop: Arc::default() });
-            state.scheduler.submit(id);
         });
         id
     }

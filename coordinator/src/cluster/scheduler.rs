@@ -41,6 +41,7 @@ pub enum Dismissal {
 struct Entry {
     holders: Vec<WorkerId>,
     strikes: u32,
+    work: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -67,7 +68,9 @@ pub struct Scheduler {
     idle: VecDeque<WorkerId>,
     next_worker: WorkerId,
     remote_slots: usize,
+    /// Moving averages over the tasks that were completed.
     usual_duration: Duration,
+    usual_work: f64,
     actions: Vec<Action>,
 }
 
@@ -84,6 +87,7 @@ impl Scheduler {
             next_worker: LOCAL + 1,
             remote_slots: 0,
             usual_duration: Duration::ZERO,
+            usual_work: 0.0,
             actions: Vec::new(),
         }
     }
@@ -106,8 +110,9 @@ impl Scheduler {
         Some(self.workers.get(&worker)?.leases.get(&task)?.started)
     }
 
-    pub fn submit(&mut self, task: TaskId) {
-        self.tasks.insert(task, Entry::default());
+    /// The task's `work` tells a long task from a late one.
+    pub fn submit(&mut self, task: TaskId, work: u64) {
+        self.tasks.insert(task, Entry { work, ..Entry::default() });
         self.ready.insert(task);
     }
 
@@ -162,7 +167,10 @@ impl Scheduler {
         let Some(lease) = self.release(worker, task) else { return false };
         self.usual_duration = (7 * self.usual_duration + now.saturating_sub(lease.started)) / 8;
         self.workers.entry(worker).and_modify(|worker| worker.failures_in_a_row = 0);
-        self.tasks.entry(task).and_modify(|entry| entry.holders.retain(|&holder| holder != worker));
+        if let Some(entry) = self.tasks.get_mut(&task) {
+            self.usual_work = (7.0 * self.usual_work + entry.work as f64) / 8.0;
+            entry.holders.retain(|&holder| holder != worker);
+        }
         self.withdraw(task);
         true
     }
@@ -201,14 +209,20 @@ impl Scheduler {
             }
         }
         self.hand_out(now);
-        let patience = SHORTEST_STRAGGLE.max(3 * self.usual_duration);
-        for (task, holder, _) in leases.into_iter().filter(|(.., lease)| now > lease.started + patience) {
-            if self.tasks.get(&task).is_some_and(|entry| entry.holders == [holder])
+        for (task, holder, lease) in leases {
+            let running = now.saturating_sub(lease.started);
+            if self.tasks.get(&task).is_some_and(|entry| entry.holders == [holder] && self.is_late(entry, running))
                 && let Some(worker) = self.take_idle(Some(holder), now)
             {
                 self.assign(worker, task, now);
             }
         }
+    }
+
+    /// A copy of a large task costs a worker gigabytes, so a task gets time in proportion to its work.
+    fn is_late(&self, entry: &Entry, running: Duration) -> bool {
+        let larger_by = if self.usual_work > 0.0 { (entry.work as f64 / self.usual_work).max(1.0) } else { 1.0 };
+        running > SHORTEST_STRAGGLE && running.as_secs_f64() > 3.0 * larger_by * self.usual_duration.as_secs_f64()
     }
 
     /// Hands out what can be handed out, and returns all that the caller must now do.
