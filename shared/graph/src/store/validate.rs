@@ -8,6 +8,11 @@ use rayon::prelude::*;
 use super::Store;
 use crate::{Graph, MAX_MAGNITUDE, NO_VERTEX, Vertex};
 
+/// The vertices that one thread checks at a time.
+const BLOCK: usize = 1 << 15;
+/// Heads share this many slots, which stay in the cache. Only a clash of two calls for an exact look.
+const SLOTS: usize = 1 << 13;
+
 pub(super) fn validate(store: &Store) -> Result<(), &'static str> {
     let graph = store.graph();
     if graph.offsets[0] != 0
@@ -19,11 +24,11 @@ pub(super) fn validate(store: &Store) -> Result<(), &'static str> {
     if !graph.prizes.iter().all(|prize| prize.abs() <= MAX_MAGNITUDE) || graph.compulsory.iter().any(|&flag| flag > 1) {
         return Err("a prize or a flag is out of range");
     }
-    let share = graph.vertex_count().div_ceil(rayon::current_num_threads().min(8)).max(1);
-    let starts: Vec<_> = (0..graph.vertex_count()).step_by(share).collect();
-    let imbalance = starts
+    let imbalance = (0..graph.vertex_count().div_ceil(BLOCK))
         .into_par_iter()
-        .map(|start| check_arcs(graph, start as Vertex..(start + share).min(graph.vertex_count()) as Vertex))
+        .map(|block| {
+            check_arcs(graph, (block * BLOCK) as Vertex..((block + 1) * BLOCK).min(graph.vertex_count()) as Vertex)
+        })
         .try_reduce(|| 0, |a, b| Ok(a.wrapping_add(b)))?;
     if imbalance != 0 {
         return Err("an edge is stored in one direction only");
@@ -33,25 +38,31 @@ pub(super) fn validate(store: &Store) -> Result<(), &'static str> {
 
 /// Returns a sum of arc hashes in which the two directions of an edge cancel.
 fn check_arcs(graph: Graph, tails: Range<Vertex>) -> Result<u64, &'static str> {
-    let mut last_tail = vec![NO_VERTEX; graph.vertex_count()];
-    let mut imbalance = 0u64;
+    let (mut last_tail, mut imbalance) = (vec![NO_VERTEX; SLOTS], 0u64);
     for tail in tails {
-        let (mut previous, mut sound) = (0u128, true);
+        let (mut previous, mut sound, mut may_repeat) = (0u128, true, false);
         for (head, cost) in graph.neighbours(tail) {
-            let seen_from = last_tail.get_mut(head as usize).ok_or("an edge ends outside the graph")?;
             let key = u128::from(cost.to_bits()) << 32 | u128::from(head);
-            sound &=
-                (*seen_from != tail) & (head != tail) & (previous <= key) & (cost.to_bits() <= MAX_MAGNITUDE.to_bits());
-            (*seen_from, previous) = (tail, key);
-            let directed =
-                |from: Vertex, to: Vertex| mix(mix(cost.to_bits()) ^ (u64::from(from) << 32 | u64::from(to)));
-            imbalance = imbalance.wrapping_add(directed(tail, head)).wrapping_sub(directed(head, tail));
+            sound &= ((head as usize) < graph.vertex_count())
+                & (head != tail)
+                & (previous <= key)
+                & (cost.to_bits() <= MAX_MAGNITUDE.to_bits());
+            previous = key;
+            may_repeat |= std::mem::replace(&mut last_tail[head as usize % SLOTS], tail) == tail;
+            let hash = mix(mix(cost.to_bits()) ^ (u64::from(tail.min(head)) << 32 | u64::from(tail.max(head))));
+            imbalance = imbalance.wrapping_add(if tail < head { hash } else { hash.wrapping_neg() });
         }
-        if !sound {
+        if !sound || (may_repeat && has_repeats(&graph.heads[graph.arcs(tail)])) {
             return Err("the edges of a vertex are repeated, out of order or out of range");
         }
     }
     Ok(imbalance)
+}
+
+fn has_repeats(heads: &[Vertex]) -> bool {
+    let mut heads = heads.to_vec();
+    heads.sort_unstable();
+    heads.windows(2).any(|pair| pair[0] == pair[1])
 }
 
 fn mix(word: u64) -> u64 {
@@ -64,4 +75,19 @@ fn validate_names(store: &Store) -> Result<(), &'static str> {
     let text = std::str::from_utf8(bytes).map_err(|_| "its names are not UTF-8")?;
     let sound = ends.is_sorted() && ends.iter().all(|&end| text.is_char_boundary(end as usize));
     sound.then_some(()).ok_or("its name offsets are inconsistent")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Edge, Instance};
+
+    #[test]
+    fn heads_that_share_a_slot_pass_and_repeated_ones_do_not() {
+        let far = 1 + SLOTS as Vertex;
+        let mut instance = Instance::from_edges(2 + SLOTS, &[Edge::new(0, 1, 1.0), Edge::new(0, far, 2.0)]);
+        assert!(check_arcs(instance.graph(), 0..1).is_ok());
+        instance.heads[1] = 1;
+        assert!(check_arcs(instance.graph(), 0..1).is_err());
+    }
 }
