@@ -1,4 +1,4 @@
-//! GPrA of Sun et al.: the best subtree of a forest, in linear time and 16 bytes a vertex.
+//! GPrA of Sun et al.: the best subtree of a forest, in linear time and 24 bytes a vertex.
 //!
 //! Prizes may be negative. The paper's large constant B is the compulsory flag.
 
@@ -26,15 +26,16 @@ pub fn prune(graph: Graph, forest: &[Edge], budget: &Budget) -> Option<Tree> {
     };
     let Some(top) = root.or_else(best_top) else { return Some(Tree::default()) };
 
-    let (mut kept, mut edges) = (vec![false; graph.vertex_count()], Vec::new());
+    let (mut kept, mut in_tree) = (vec![false; graph.vertex_count()], vec![false; forest.len()]);
     kept[top as usize] = true;
     for &(child, index) in order.iter().rev() {
         let edge = forest[index as usize];
-        if kept[edge.other(child) as usize] && worth[child as usize] > edge.cost {
-            kept[child as usize] = true;
-            edges.push(edge);
-        }
+        // With no branch to mispredict, the cache misses of successive edges overlap.
+        let pays = kept[edge.other(child) as usize] & (worth[child as usize] > edge.cost);
+        kept[child as usize] |= pays;
+        in_tree[index as usize] = pays;
     }
+    let edges = forest.iter().zip(in_tree).filter_map(|(&edge, stays)| stays.then_some(edge)).collect();
     let complete = root.is_none() || graph.compulsory_vertices().all(|vertex| kept[vertex as usize]);
     complete.then(|| Tree { vertices: graph.vertices().filter(|&vertex| kept[vertex as usize]).collect(), edges })
 }

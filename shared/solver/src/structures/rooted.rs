@@ -5,25 +5,48 @@ use steinwald_graph::{Edge, Graph, NO_VERTEX, Tree, Vertex};
 /// The edges of a forest as (child, index of its parent edge), children before their parents.
 pub(crate) struct Peeling(pub Vec<(Vertex, u32)>);
 
+/// The XOR of the edges that a vertex has left, and of their other ends. At a leaf that is its one edge.
+#[derive(Clone, Copy, Default)]
+struct Incident {
+    degree: u32,
+    edge: u32,
+    neighbour: Vertex,
+}
+
+impl Incident {
+    #[inline]
+    fn toggle(&mut self, change: i32, edge: u32, neighbour: Vertex) {
+        self.degree = self.degree.wrapping_add_signed(change);
+        self.edge ^= edge;
+        self.neighbour ^= neighbour;
+    }
+}
+
 impl Peeling {
-    /// Removes leaves one by one, but never `root`. A leaf's one edge is the XOR of those it has left.
+    /// Removes leaves layer by layer, so that their cache misses overlap, but never `root`.
     pub fn new(vertex_count: usize, edges: &[Edge], root: Option<Vertex>) -> Self {
-        let mut incident = vec![(0u32, 0u32); vertex_count];
+        let mut incident = vec![Incident::default(); vertex_count];
         for (index, edge) in (0..).zip(edges) {
-            for end in [edge.u, edge.v] {
-                let (degree, mixed) = &mut incident[end as usize];
-                (*degree, *mixed) = (*degree + 1, *mixed ^ index);
-            }
+            incident[edge.u as usize].toggle(1, index, edge.v);
+            incident[edge.v as usize].toggle(1, index, edge.u);
         }
+        if let Some(root) = root {
+            // Two edges that never leave keep it from becoming a leaf.
+            incident[root as usize].degree += 2;
+        }
+        let mut leaves: Vec<Vertex> = (0..).zip(&incident).filter(|(_, at)| at.degree == 1).map(|(v, _)| v).collect();
         let mut order = Vec::with_capacity(edges.len());
-        for mut leaf in edges.iter().flat_map(|edge| [edge.u, edge.v]) {
-            while incident[leaf as usize].0 == 1 && Some(leaf) != root {
-                let (_, index) = std::mem::take(&mut incident[leaf as usize]);
-                order.push((leaf, index));
-                leaf = edges[index as usize].other(leaf);
-                let (degree, mixed) = &mut incident[leaf as usize];
-                (*degree, *mixed) = (*degree - 1, *mixed ^ index);
+        while !leaves.is_empty() {
+            let mut next_layer = 0;
+            for position in 0..leaves.len() {
+                let leaf = leaves[position];
+                let Incident { degree: 1, edge, neighbour } = incident[leaf as usize] else { continue };
+                order.push((leaf, edge));
+                incident[neighbour as usize].toggle(-1, edge, leaf);
+                leaves[next_layer] = neighbour;
+                next_layer += usize::from(incident[neighbour as usize].degree == 1);
             }
+            leaves.truncate(next_layer);
         }
         debug_assert_eq!(order.len(), edges.len(), "the edges hold a cycle");
         Self(order)
