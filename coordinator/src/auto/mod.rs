@@ -107,6 +107,10 @@ fn prepare<'a>(context: &'a Context<'a>) -> Result<Reduced<'a>, SolveError> {
                 .into_iter()
                 .for_each(|tree| monitor.offer(p3(graph, Scored::new(graph, tree), length, &budgets[0])));
         }
+        // The searching reductions take far longer than the guide, and a short time limit may end with them.
+        if let Some(guide) = monitor.best().filter(|_| graph.size() <= FULL_REDUCTION_SIZE) {
+            monitor.offer(vnd(graph, Scored::clone(&guide), &budgets[0].within(20_000_000)));
+        }
     };
     let reduce = || reduce(graph, &budgets[1]).into_parts();
     let (instance, lifting) = if graph.size() <= SIDE_BY_SIDE_SIZE {
