@@ -121,14 +121,16 @@ fn execute(reduced: &Reduced, state: &mut State, plan: Plan, guide: &Arc<Tree>, 
             let task = solve(&sub, start, effort * sub.graph().size());
             (Origin::Region(region, sub), task)
         });
-    let tasks = whole
+    let mut tasks = whole
         .chain(union)
         .chain(cuts)
         .zip(0..)
-        .map(|((origin, task), index)| (origin, Task { seed: steinwald_solver::mix_seed(seed, index), ..task }));
+        .map(|((origin, task), index)| (origin, Task { seed: steinwald_solver::mix_seed(seed, index), ..task }))
+        .peekable();
+    let bound = tasks.next_if(|(origin, _)| matches!(origin, Origin::Whole(Purpose::Bound)));
 
     let (_phase, mut tally) = (context.monitor.enter("tasks"), Tally::default());
-    context.cluster.run(tasks, context.budget, |origin, outcome| {
+    context.cluster.run_beside(bound, tasks, context.budget, |origin, outcome| {
         // On a graph that does not fit in the cache, a unit of work takes about three times as long.
         let slowness = if matches!(origin, Origin::Whole(_)) && graph.size() > EXACT_SIZE { 3 } else { 1 };
         state.work_done = state.work_done.saturating_add(outcome.work.saturating_mul(slowness));

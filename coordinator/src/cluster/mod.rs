@@ -100,8 +100,14 @@ impl Cluster {
     ///
     /// Tasks are drawn only as there is room for them, so making them overlaps with running them.
     /// A task that is given up, or cut off by an interruption, is not merged.
-    pub fn run<C>(
+    pub fn run<C>(&self, tasks: impl IntoIterator<Item = (C, Task)>, budget: &Budget, merge: impl FnMut(C, Outcome)) {
+        self.run_beside(None, tasks, budget, merge);
+    }
+
+    /// As [`Self::run`], with a long task that starts first and is merged last, so that it holds no other up.
+    pub fn run_beside<C>(
         &self,
+        long_task: Option<(C, Task)>,
         tasks: impl IntoIterator<Item = (C, Task)>,
         budget: &Budget,
         mut merge: impl FnMut(C, Outcome),
@@ -111,6 +117,7 @@ impl Cluster {
             (tasks.into_iter().fuse(), self.next_task.load(Relaxed), self.hub.epoch.elapsed());
         let (mut pending, mut pending_bytes) = (VecDeque::<(TaskId, u64, C)>::new(), 0);
         let (mut interrupted_at, mut last_tick, mut waited) = (None, Instant::now(), Duration::ZERO);
+        let mut long_task = long_task.map(|(context, task)| (self.submit(task, batch, budget), 0, context));
         let mut drawn_all = false;
         loop {
             if budget.is_interrupted() {
@@ -122,6 +129,7 @@ impl Cluster {
                 self.hub.update(|state, now| state.scheduler.tick(now));
                 last_tick = Instant::now();
             }
+            pending.extend(long_task.take_if(|_| drawn_all));
             let mut state = self.hub.lock();
             // One large, slow task at the front must not keep the small ones behind it from starting.
             let bytes_behind = pending_bytes - pending.front().map_or(0, |&(_, bytes, _)| bytes);
