@@ -37,6 +37,7 @@ fn every_format_reads_back_and_keeps_ids_as_text() {
                 .expect(0, &[&format!("valid: objective {objective}")]);
         }
     }
+    assert!(folder.read("tree.dimacs").starts_with("SECTION Comment\nName \"edges.csv\"\n"));
     folder.run("solve edges.csv --prizes prizes.csv --output tree.csv --report page.html").expect(0, &[]);
     assert!(folder.read("tree.csv").contains("\"'=1+1\"") && !folder.read("tree.csv").contains("\"=1+1"));
     let page = folder.read("page.html");

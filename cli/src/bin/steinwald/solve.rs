@@ -40,7 +40,9 @@ pub fn run(flags: Solve, began: Instant, terminal: Option<ProgressBar>) -> Outco
 
     let (_phase, ledger) = (run.monitor.enter("write"), run.cluster.inspect_ledger(Ledger::clone));
     let credited = ledger.remote.iter().filter(|(_, totals)| totals.tasks > 0);
+    let name = flags.input.instance.file_name().unwrap_or_default().to_string_lossy();
     let answer = Answer {
+        name: &name,
         store: &store,
         tree: &solution.tree,
         optimal: solution.is_optimal(),
@@ -57,9 +59,8 @@ pub fn run(flags: Solve, began: Instant, terminal: Option<ProgressBar>) -> Outco
     drop((server, spawned));
     let (history, phases) = (run.monitor.history(), run.monitor.phases());
     if let Some(path) = &flags.report {
-        let title = flags.input.instance.file_name().unwrap_or_default().to_string_lossy();
         write_output(Some(path), |out| {
-            out.write_all(crate::report::page(&title, &answer, &history, &phases, &ledger).as_bytes())
+            out.write_all(crate::report::page(&answer, &history, &phases, &ledger).as_bytes())
         })?;
     }
     if let Some(path) = &flags.trace {

@@ -52,6 +52,8 @@ pub struct WorkerCredit {
 
 /// A verified tree and what is known about it.
 pub struct Answer<'a> {
+    /// The name of the instance's file.
+    pub name: &'a str,
     pub store: &'a Store,
     pub tree: &'a Tree,
     pub optimal: bool,

@@ -103,18 +103,19 @@ impl<'a> Listing<'a> {
         let answer = self.answer;
         let problem = if answer.store.graph().has_prizes() { "PCSPG" } else { "SPG" };
         let (objective, seconds) = (plain(answer.objective), answer.seconds.total);
-        writeln!(out, "SECTION Comment\nProblem \"{problem}\"\nProgram \"steinwald\"")?;
-        writeln!(out, "Version \"{}\"\nFormatVersion {VERSION}\nEND\n", env!("CARGO_PKG_VERSION"))?;
-        writeln!(out, "SECTION Solutions\nSolution {seconds:.3} {objective}\nEND\n")?;
+        writeln!(out, "SECTION Comment\nName {}", serde_json::Value::from(answer.name))?;
+        writeln!(out, "Problem \"{problem}\"\nProgram \"steinwald\"")?;
+        writeln!(out, "Version \"{}\"\nFormatVersion {VERSION}\nEnd\n", env!("CARGO_PKG_VERSION"))?;
+        writeln!(out, "SECTION Solutions\nSolution {seconds:.3} {objective}\nEnd\n")?;
         writeln!(out, "SECTION Run\nThreads {}\nTime {seconds:.3}", answer.threads)?;
         if let Some(bound) = answer.lower_bound {
             writeln!(out, "Dual {}", plain(bound))?;
         }
-        writeln!(out, "Primal {objective}\nEND\n\nSECTION Finalsolution\nVertices {}", self.vertices.len())?;
+        writeln!(out, "Primal {objective}\nEnd\n\nSECTION Finalsolution\nVertices {}", self.vertices.len())?;
         self.vertices.iter().try_for_each(|&vertex| writeln!(out, "V {}", self.word(vertex)))?;
         writeln!(out, "Edges {}", self.edges.len())?;
         self.edges.iter().try_for_each(|edge| writeln!(out, "E {} {}", self.word(edge.u), self.word(edge.v)))?;
-        writeln!(out, "END")
+        writeln!(out, "End")
     }
 
     /// The vertices that no edge names.

@@ -9,8 +9,8 @@ use steinwald_formats::solution::{Answer, markup};
 
 use crate::progress::{percent_gap, short};
 
-pub fn page(title: &str, answer: &Answer, history: &[Sample], phases: &[PhaseTime], ledger: &Ledger) -> String {
-    let (title, graph, tree, seconds) = (markup(title), answer.store.graph(), answer.tree, answer.seconds.total);
+pub fn page(answer: &Answer, history: &[Sample], phases: &[PhaseTime], ledger: &Ledger) -> String {
+    let (title, graph, tree, seconds) = (markup(answer.name), answer.store.graph(), answer.tree, answer.seconds.total);
     let standing = if answer.optimal {
         Some("none: proven optimal".into())
     } else {
