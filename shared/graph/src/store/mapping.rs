@@ -1,4 +1,4 @@
-//! The memory map behind a store, and the crate's only `unsafe`.
+//! The memory map behind a store.
 
 use std::fs::File;
 use std::io;

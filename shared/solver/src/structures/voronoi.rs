@@ -1,8 +1,6 @@
 //! Shortest paths from a set of bases: O(m log n) time, 16 bytes a vertex.
 
-use std::hint::black_box;
-
-use steinwald_graph::{Edge, Graph, NO_VERTEX, Vertex};
+use steinwald_graph::{Edge, Graph, NO_VERTEX, Vertex, prefetch};
 
 use super::{MonotoneQueue, PREVIEW_SIZE, RadixQueue};
 use crate::Budget;
@@ -113,15 +111,16 @@ impl Voronoi {
 #[inline]
 fn preview(graph: Graph, labels: &[Label], upcoming: &[(u64, Vertex)], radius: f64) {
     for &(_, vertex) in upcoming {
-        black_box((labels[vertex as usize].base, graph.arcs(vertex).start));
+        prefetch(labels, vertex as usize);
+        graph.prefetch_vertex(vertex);
     }
     let current = || upcoming.iter().filter(|&&(key, vertex)| key == labels[vertex as usize].distance.to_bits());
     for &(_, vertex) in current() {
-        black_box(graph.neighbours(vertex).next());
+        graph.prefetch_arcs(graph.arcs(vertex).start);
     }
     for &(key, vertex) in current() {
         for (head, _) in graph.neighbours(vertex).take_while(|&(_, cost)| f64::from_bits(key) + cost <= radius) {
-            black_box(labels[head as usize].base);
+            prefetch(labels, head as usize);
         }
     }
 }

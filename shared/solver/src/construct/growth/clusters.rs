@@ -1,6 +1,6 @@
 //! The clusters of moat growing: a union-find that also knows how wide the moats round each vertex are.
 
-use steinwald_graph::Vertex;
+use steinwald_graph::{Vertex, prefetch};
 
 use super::parked::EMPTY;
 
@@ -66,6 +66,11 @@ impl Clusters {
         };
         self.0.clear();
         self.0.extend(expiries.map(alone));
+    }
+
+    #[inline]
+    pub fn prefetch(&self, vertex: Vertex) {
+        prefetch(&self.0, vertex as usize);
     }
 
     /// A leader is its own parent.

@@ -3,9 +3,7 @@
 //! An event follows a chain of pointers, from a vertex to an arc to its head to their leaders. Each loop here
 //! takes one step of that chain for the whole batch, so that the misses overlap. Nothing is changed.
 
-use std::hint::black_box;
-
-use steinwald_graph::Vertex;
+use steinwald_graph::{Vertex, prefetch};
 
 use super::clusters::DORMANT;
 use super::{Event, Growth};
@@ -15,6 +13,7 @@ use crate::structures::MonotoneQueue;
 pub(super) struct Buffers {
     arcs: Vec<usize>,
     vertices: Vec<Vertex>,
+    dormant: Vec<Vertex>,
 }
 
 impl Growth<'_> {
@@ -24,40 +23,50 @@ impl Growth<'_> {
         if events.is_empty() {
             return;
         }
-        let (graph, clusters, Buffers { arcs, vertices }) = (self.graph, &self.clusters, &mut self.previewed);
+        let (graph, clusters, splits) = (self.graph, &self.clusters, &self.splits);
+        let Buffers { arcs, vertices, dormant } = &mut self.previewed;
         for &(_, event) in events {
             match event {
                 Event::NextEdge(vertex) => {
-                    arcs.push(graph.arcs(vertex).start + clusters[vertex].cursor as usize);
+                    clusters.prefetch(vertex);
+                    graph.prefetch_vertex(vertex);
+                }
+                Event::Part { split, .. } => prefetch(splits, split as usize),
+                Event::Wake { leader: vertex, .. } | Event::Expire(vertex) => clusters.prefetch(vertex),
+            }
+        }
+        for &(_, event) in events {
+            match event {
+                Event::NextEdge(vertex) => {
+                    let arc = graph.arcs(vertex).start + clusters[vertex].cursor as usize;
+                    graph.prefetch_arcs(arc);
+                    clusters.prefetch(clusters.parent(vertex));
+                    arcs.push(arc);
                     vertices.push(vertex);
                 }
+                Event::Part { split, .. } if !splits[split as usize].live => {}
                 Event::Part { split, .. } => {
-                    let edge = self.splits[split as usize].edge;
+                    let edge = splits[split as usize].edge;
+                    clusters.prefetch(edge.u);
+                    clusters.prefetch(edge.v);
                     vertices.extend([edge.u, edge.v]);
                 }
                 Event::Wake { leader: vertex, .. } | Event::Expire(vertex) => vertices.push(vertex),
             }
         }
         for arc in arcs.drain(..) {
-            let next = (arc + 1).min(graph.arc_count() - 1);
-            black_box((graph.cost(arc), graph.cost(next)));
-            vertices.extend([graph.head(arc), graph.head(next)]);
-        }
-        for &vertex in vertices.iter() {
-            black_box(clusters[vertex].cursor);
+            clusters.prefetch(graph.head(arc));
+            vertices.push(graph.head(arc));
         }
         for vertex in vertices.iter_mut() {
             if clusters[*vertex].cursor == DORMANT {
-                arcs.push(graph.arcs(*vertex).start);
+                graph.prefetch_vertex(*vertex);
+                dormant.push(*vertex);
             }
             *vertex = clusters.parent(*vertex);
-            black_box(clusters[*vertex].cursor);
+            clusters.prefetch(*vertex);
         }
-        for vertex in vertices.drain(..) {
-            black_box(clusters[clusters.parent(vertex)].cursor);
-        }
-        for arc in arcs.drain(..) {
-            black_box((graph.head(arc), graph.cost(arc)));
-        }
+        dormant.drain(..).for_each(|vertex| graph.prefetch_arcs(graph.arcs(vertex).start));
+        vertices.drain(..).for_each(|vertex| clusters.prefetch(clusters.parent(vertex)));
     }
 }
