@@ -6,19 +6,12 @@ Needs a release build, the reference folder, and `pip install -r benches/require
 
 import argparse
 import json
-import subprocess
-import sys
 from pathlib import Path
 
-from measure import REFERENCE, WORK, Run, print_table, solve, steinwald
+from measure import WORK, Run, print_table, reference, solve, steinwald, workload
 
 WORKLOADS = ["grid", "streets", "random-few", "random-all"]
 PHASES = ["read", "reduce and guide", "local search", "partition", "tasks", "repair", "lift"]
-
-
-def reference(script: str, *words: object) -> str:
-    command = [sys.executable, "-B", str(REFERENCE / "bench" / script), *map(str, words)]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def below(objective: float, peer: dict[str, float]) -> float:
@@ -89,9 +82,7 @@ def main() -> None:
 
     speed, results = [], {}
     for name in arguments.workloads:
-        text = WORK / f"seed-{arguments.seed}" / f"{name}.stp"
-        if not text.exists():
-            reference("make_large.py", text.parent, name, "--seed", arguments.seed)
+        text = workload(name, arguments.seed)
         peer = json.loads(reference("pcst_fast_peer.py", text))
         speed.append(speed_row(name, text, peer))
         results[name] = (solve(text, "--time-limit", arguments.time_limit, keep_as=name), peer)

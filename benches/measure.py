@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,6 +29,19 @@ class Run:
         serial: float = self.seconds["total"] - ledger["waiting_seconds"]
         busy: float = sum(totals["busy_seconds"] for totals in [ledger["local"], *ledger["remote"].values()])
         return serial / (serial + busy)
+
+
+def reference(script: str, *words: object) -> str:
+    command = [sys.executable, "-B", str(REFERENCE / "bench" / script), *map(str, words)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def workload(name: str, seed: int, scale: int = 1) -> Path:
+    """The text of a reference workload, which is generated on first use."""
+    text = WORK / (f"seed-{seed}" if scale == 1 else f"seed-{seed}-scale-{scale}") / f"{name}.stp"
+    if not text.exists():
+        reference("make_large.py", text.parent, name, "--seed", seed, "--scale", scale)
+    return text
 
 
 def steinwald(*words: object) -> float:
