@@ -123,7 +123,9 @@ impl<'a> Graph<'a> {
     /// Whether the vertex can pay for an edge of its own. Only these need be leaves of an optimal tree.
     #[inline]
     pub fn can_be_leaf(&self, vertex: Vertex) -> bool {
-        self.is_compulsory(vertex) || self.neighbours(vertex).next().is_some_and(|(_, cost)| self.prize(vertex) > cost)
+        let prize = self.prize(vertex);
+        self.is_compulsory(vertex)
+            || (prize > 0.0 && self.neighbours(vertex).next().is_some_and(|(_, cost)| prize > cost))
     }
 
     pub fn compulsory_vertices(&self) -> impl Iterator<Item = Vertex> + use<'a> {

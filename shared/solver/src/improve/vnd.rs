@@ -10,7 +10,10 @@ use super::key_moves::key_moves;
 use super::key_paths::KeyPaths;
 use super::{polish, prune};
 use crate::structures::{Exchange, TreeEditor, Voronoi};
-use crate::{Budget, Scored};
+use crate::{Budget, Scored, WORK_PER_SECOND};
+
+/// A cautious guess, for each vertex and arc, until a pass has been timed.
+const FIRST_PASS_WORK: u64 = 50;
 
 pub fn vnd(graph: Graph, mut best: Scored, budget: &Budget) -> Scored {
     best.offer(graph, polish(graph, &best.tree.membership(graph), budget));
@@ -19,9 +22,12 @@ pub fn vnd(graph: Graph, mut best: Scored, budget: &Budget) -> Scored {
         .filter(|&vertex| !graph.is_compulsory(vertex))
         .map(|vertex| graph.prize(vertex))
         .fold(0.0, f64::max);
-    let mut failures = 0;
+    let (mut failures, mut pass_seconds) = (0, (FIRST_PASS_WORK * graph.size()) as f64 / WORK_PER_SECOND as f64);
     for inserting in [true, false].into_iter().cycle() {
-        if failures == 2 || best.tree.vertices.is_empty() || budget.is_exhausted() {
+        // A pass cannot be cut short, and a task that overruns the deadline is lost whole.
+        let left_before = budget.seconds_left();
+        let is_late = left_before.is_some_and(|left| left < pass_seconds);
+        if failures == 2 || best.tree.vertices.is_empty() || budget.is_exhausted() || is_late {
             break;
         }
         let next = if inserting {
@@ -31,6 +37,9 @@ pub fn vnd(graph: Graph, mut best: Scored, budget: &Budget) -> Scored {
         };
         let polished = next.and_then(|tree| polish(graph, &tree.membership(graph), budget));
         failures = if best.offer(graph, polished) { 0 } else { failures + 1 };
+        if let Some((before, after)) = left_before.zip(budget.seconds_left()).filter(|_| !inserting) {
+            pass_seconds = before - after;
+        }
     }
     best
 }

@@ -4,7 +4,7 @@
 //! result, which cost little to mend, and an iteration takes O(m) however deep the tree is. 24 bytes an arc.
 
 use rand::RngExt;
-use steinwald_graph::{Edge, Graph, Instance, Tree, Vertex};
+use steinwald_graph::{Edge, Graph, Instance, Tree, Vertex, prefetch};
 
 use super::messages::{cost_unit, noisy_cost};
 use super::update::{CERTAIN, IMPOSSIBLE};
@@ -14,6 +14,9 @@ use crate::{Budget, Random};
 const WARM_UP_ITERATIONS: usize = 15;
 const EDGES_PER_CHOSEN_VERTEX: usize = 6;
 const LAST_REINFORCEMENT: f32 = 0.1;
+/// The share of the time left that each of the two stages may take. Joining the tree needs the rest.
+const TIME_SHARE: f64 = 0.4;
+const PREFETCH_ARCS: usize = 32;
 
 /// As seen from an arc's tail, relative to leaving the edge out: the head as its child, and as its parent.
 #[derive(Clone, Copy, Default)]
@@ -39,8 +42,8 @@ pub fn pointer_tree(graph: Graph, iterations: usize, random: &mut Random, budget
     let vertices: Vec<Vertex> = graph.vertices().filter(|&vertex| core.graph().degree(vertex) > 0).collect();
     let core = crate::partition::Subinstance::induced(core.graph(), vertices.clone());
     let mut pointers = Pointers::new(core.graph(), random);
-    for iteration in (0..iterations).take_while(|_| !budget.is_interrupted()) {
-        let changes = pointers.iterate(LAST_REINFORCEMENT * iteration as f32 / iterations as f32, budget);
+    for (iteration, progress) in schedule(iterations, budget).enumerate() {
+        let changes = pointers.iterate(LAST_REINFORCEMENT * progress, budget);
         if changes == 0 && iteration > 20 {
             break;
         }
@@ -50,10 +53,19 @@ pub fn pointer_tree(graph: Graph, iterations: usize, random: &mut Random, budget
     span(graph, |vertex| chosen[vertex as usize], budget)
 }
 
+/// Each iteration's progress from 0 to 1. It runs ahead of their count when time is short.
+fn schedule(iterations: usize, budget: &Budget) -> impl Iterator<Item = f32> {
+    let at_start = budget.seconds_left();
+    let time_used = move || at_start.zip(budget.seconds_left()).map_or(0.0, |(all, left)| 1.0 - left / all);
+    (0..iterations)
+        .map(move |iteration| (iteration as f32 / iterations as f32).max((time_used() / TIME_SHARE) as f32))
+        .take_while(|&progress| progress < 1.0 && !budget.is_interrupted())
+}
+
 /// A few iterations with no reinforcement show most edges to be far from useful.
 fn promising_edges(graph: Graph, random: &mut Random, budget: &Budget) -> Instance {
     let mut pointers = Pointers::new(graph, random);
-    for _ in (0..WARM_UP_ITERATIONS).take_while(|_| !budget.is_interrupted()) {
+    for _ in schedule(WARM_UP_ITERATIONS, budget) {
         pointers.iterate(0.0, budget);
     }
     let arcs = || {
@@ -76,10 +88,12 @@ impl<'a> Pointers<'a> {
         let (unit, seed, twins) = (cost_unit(graph), random.random(), graph.twins());
         let link =
             |tail: Vertex, arc: usize| (noisy_cost(graph.cost(arc) / unit, (tail, graph.head(arc)), seed), twins[arc]);
+        let mut links = Vec::with_capacity(graph.arc_count());
+        graph.vertices().for_each(|tail| links.extend(graph.arcs(tail).map(|arc| link(tail, arc))));
         Self {
             graph,
             prizes: graph.vertices().map(|vertex| ((graph.penalty(vertex) / unit) as f32).min(CERTAIN)).collect(),
-            links: graph.vertices().flat_map(|tail| graph.arcs(tail).map(move |arc| link(tail, arc))).collect(),
+            links,
             received: vec![Pair::default(); graph.arc_count()],
             fields: vec![Pair::default(); graph.arc_count()],
             margins: vec![0.0; graph.vertex_count()],
@@ -92,6 +106,9 @@ impl<'a> Pointers<'a> {
         let mut changes = 0;
         for vertex in self.graph.vertices() {
             let arcs = self.graph.arcs(vertex);
+            for &(_, twin) in self.links.get(arcs.start + PREFETCH_ARCS..arcs.end + PREFETCH_ARCS).unwrap_or_default() {
+                prefetch(&self.received, twin as usize);
+            }
             let (links, fields) = (&self.links[arcs.clone()], &mut self.fields[arcs.clone()]);
             let (mut total, mut best, mut second) = (0.0, IMPOSSIBLE, IMPOSSIBLE);
             for ((field, received), &(cost, _)) in fields.iter_mut().zip(&self.received[arcs]).zip(links) {
