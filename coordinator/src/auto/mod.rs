@@ -28,9 +28,6 @@ use crate::context::{Context, guiding_tree, into_store, tga_length};
 /// Up to this size the searching reductions are cheap enough for the whole graph.
 const FULL_REDUCTION_SIZE: u64 = 1_000_000;
 
-/// Beyond this size, reducing while the guide is being built would take too much memory.
-const SIDE_BY_SIDE_SIZE: u64 = 100_000_000;
-
 /// The reduced graph that the rounds work on.
 struct Reduced<'a> {
     context: &'a Context<'a>,
@@ -112,13 +109,7 @@ fn prepare<'a>(context: &'a Context<'a>) -> Result<Reduced<'a>, SolveError> {
             monitor.offer(vnd(graph, Scored::clone(&guide), &budgets[0].within(20_000_000)));
         }
     };
-    let reduce = || reduce(graph, &budgets[1]).into_parts();
-    let (instance, lifting) = if graph.size() <= SIDE_BY_SIDE_SIZE {
-        rayon::join(guide, reduce).1
-    } else {
-        guide();
-        reduce()
-    };
+    let ((), (instance, lifting)) = rayon::join(guide, || reduce(graph, &budgets[1]).into_parts());
     let store = instance.map_or_else(|| Ok(Arc::clone(context.store)), into_store)?;
     Ok(Reduced { context, store, lifting })
 }

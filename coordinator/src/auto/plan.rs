@@ -87,7 +87,7 @@ impl Planner<'_> {
         }
         // Heuristics gain little from running longer than this at a time, and short tasks share out better.
         let longest = 3 * WORK_PER_SECOND / 2 + 150 * size;
-        let pieces = self.lane_work.div_ceil(longest);
+        let pieces = if size > ONE_AT_A_TIME_SIZE { 1 } else { self.lane_work.div_ceil(longest) };
         let mut planned = Vec::new();
         for _ in 0..lanes_left as u64 * pieces {
             let untried =
