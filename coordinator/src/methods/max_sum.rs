@@ -51,18 +51,15 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
             .unwrap_or_else(|| max_sum::minimum_depth(graph, root, options.model.unwrap_or(Model::Normal)))
             .min(graph.vertex_count())
     };
+    let depth_from_any = least_depth(any_terminal);
     // Any root is within the same distance of this one, so none needs less than half its depth.
-    require_room(if options.depth.is_some() {
-        least_depth(any_terminal)
-    } else {
-        least_depth(any_terminal).div_ceil(2)
-    })?;
-    let rooting_depth = options.depth.unwrap_or(ROOTING_DEPTH).min(least_depth(any_terminal).max(2));
+    require_room(if options.depth.is_some() { depth_from_any } else { depth_from_any.div_ceil(2) })?;
+    let rooting_depth = options.depth.unwrap_or(ROOTING_DEPTH).min(depth_from_any.max(2));
     let root =
         max_sum::choose_root(graph, rooting_depth, &mut random(context.settings.seed), budget).unwrap_or(any_terminal);
-    require_room(least_depth(root))?;
-
     let first_depth = least_depth(root);
+    require_room(first_depth)?;
+
     let begin = || Schedule { depth: first_depth, depths_done: 0, halvings: 0, fruitless_rounds: 0, work: 0 };
     context.rounds(context.store, begin, |schedule, random| {
         let (_phase, before) = (context.monitor.enter("tasks"), context.monitor.snapshot().objective);

@@ -3,7 +3,6 @@
 //! With prizes a region alone would drop vertices that pay only through its neighbours, so there the
 //! regions are anchored to the guide and spliced back, which needs no repair.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use rand::RngExt;
@@ -140,11 +139,11 @@ impl Pch<'_> {
         mut take: impl FnMut(C, &Subinstance, &Tree),
     ) {
         let _phase = self.context.monitor.enter("tasks");
-        let (known, mut solved) = (RefCell::new(Vec::new()), Vec::new());
+        let (mut known, mut solved) = (Vec::new(), Vec::new());
         let tasks = subinstances.into_iter().filter_map(|(label, sub, start)| {
             let key = hash(sub.graph());
             if let Some(tree) = self.archive.trees.get(&key) {
-                known.borrow_mut().push((label, sub, tree));
+                known.push((label, sub, tree));
                 return None;
             }
             let (graph, job) = (TaskGraph::Inline(sub.instance()), Job::Solve(Method::ReduceAndCut));
@@ -160,7 +159,7 @@ impl Pch<'_> {
                 solved.push((key, tree));
             }
         });
-        known.into_inner().into_iter().for_each(|(label, sub, tree)| take(label, &sub, tree));
+        known.into_iter().for_each(|(label, sub, tree)| take(label, &sub, tree));
         // A subinstance that ran out of work is archived too: it would only run out again.
         for (key, tree) in solved.into_iter().filter(|_| !self.context.budget.is_interrupted()) {
             self.archive.vertices_held += tree.vertices.len();
