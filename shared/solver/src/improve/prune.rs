@@ -11,7 +11,10 @@ use crate::structures::{Peeling, spanning_forest};
 pub fn prune(graph: Graph, forest: &[Edge], budget: &Budget) -> Option<Tree> {
     budget.spend((graph.vertex_count() / 2 + 2 * forest.len()) as u64);
     let root = graph.compulsory_vertices().next();
-    let Peeling(order) = Peeling::new(graph.vertex_count(), forest, root);
+    // With the largest prize on top, the branches below it are weighed without it. Further down it would
+    // enter the worth of each vertex above it, and swallow the small gains that decide between them.
+    let richest = || graph.vertices().max_by(|&a, &b| graph.prize(a).total_cmp(&graph.prize(b)));
+    let Peeling(order) = Peeling::new(graph.vertex_count(), forest, root.or_else(richest));
     // The net worth of the best subtree that has each vertex as its top. Infinity absorbs any cost exactly.
     let mut worth: Vec<f64> = graph.vertices().map(|vertex| graph.penalty(vertex)).collect();
     for &(child, index) in &order {
