@@ -62,8 +62,8 @@ impl Case {
 fn guarantee(name: &str, case: &Case) -> Option<f64> {
     let classic = case.penalties.iter().all(|&penalty| penalty == 0.0 || penalty.is_infinite());
     match name {
-        _ if case.penalties.iter().any(|&penalty| penalty < 0.0) => None,
         "auto" | "exact" | "branch-and-cut" => Some(1.0),
+        _ if case.penalties.iter().any(|&penalty| penalty < 0.0) => None,
         "fgw" | "fgw-rooted" | "mst-steiner" | "pd" => Some(2.0),
         "sph" | "mst-pcst" if classic => Some(2.0),
         "spt" => Some(case.penalties.iter().filter(|penalty| penalty.is_infinite()).count() as f64),
@@ -89,9 +89,7 @@ fn every_algorithm_keeps_its_guarantee() {
         for (name, _) in Algorithm::NAMED {
             println!("seed {seed}, {name}");
             let ran = folder.run(&format!("solve case.stp --algorithm {name} --threads 1"));
-            if case.penalties.iter().any(|&penalty| penalty < 0.0) && !["auto", "mstg"].contains(&name) {
-                ran.expect(2, &["negative prizes", "auto"]);
-            } else if case.penalties.iter().any(|&penalty| penalty != 0.0 && penalty != MUST)
+            if case.penalties.iter().any(|&penalty| penalty != 0.0 && penalty != MUST)
                 && ["mst-steiner", "spt", "pd"].contains(&name)
             {
                 ran.expect(2, &["without prizes", "fgw"]);

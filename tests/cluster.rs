@@ -108,7 +108,7 @@ fn a_killed_coordinator_resumes_and_its_worker_finds_it_again() {
     let (folder, job) = (cube(), "cube.stp --min-workers 1 --checkpoint state");
     let (mut first, address) = folder.coordinator(job);
     let mut worker = folder.worker(&address, "--cache-dir cache");
-    first.wait_for("saved a checkpoint");
+    first.wait_for("saved a checkpoint round=1");
     drop(first);
     folder.run("solve cube.stp --checkpoint state --seed 2").expect(2, &["settings"]);
     folder.write("other.stp", hypercube(3));

@@ -53,6 +53,16 @@ impl Folder {
         folder
     }
 
+    /// A copy of a folder of `tests/cases`.
+    pub fn of_case(name: &str) -> Self {
+        let folder = Self::new();
+        for entry in std::fs::read_dir(format!("{}/../tests/cases/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
+            let entry = entry.unwrap();
+            std::fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
+        }
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -6,6 +6,7 @@ mod commands;
 mod compatibility;
 mod harness;
 mod library;
+mod numbers;
 mod rogue_workers;
 mod security;
 mod user_faults;

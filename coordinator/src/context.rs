@@ -1,6 +1,5 @@
 //! What every method works with: the graph, the cluster, the budget, and where to put results.
 
-use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -10,10 +9,11 @@ use steinwald_proto::RELEASE;
 use steinwald_solver::construct::{any_tree, fgw};
 use steinwald_solver::improve::p3;
 use steinwald_solver::{Budget, Random, Scored, mix_seed};
-use tracing::{debug, info, warn};
+use tracing::info;
 
-use crate::checkpoint::{Checkpoint, DECODE_LIMIT};
+use crate::checkpoint::{DECODE_LIMIT, Keeper, SearchState};
 use crate::cluster::Cluster;
+use crate::incumbent::Incumbent;
 use crate::{Monitor, Settings, SolveError};
 
 pub(crate) struct Context<'a> {
@@ -24,8 +24,8 @@ pub(crate) struct Context<'a> {
     pub cluster: &'a Cluster,
     pub monitor: &'a Monitor,
     pub budget: &'a Budget,
-    pub checkpoint: Option<RefCell<Checkpoint>>,
-    pub integral: OnceCell<bool>,
+    pub incumbent: &'a Incumbent<'a>,
+    pub checkpoint: Option<&'a Keeper<'a>>,
 }
 
 pub(crate) fn into_store(instance: Instance) -> Result<Arc<Store>, SolveError> {
@@ -52,32 +52,33 @@ impl Context<'_> {
     }
 
     pub fn is_integral(&self) -> bool {
-        *self.integral.get_or_init(|| self.graph().is_integral())
+        self.incumbent.is_integral()
     }
 
     pub fn publish(&self, tree: impl Into<Option<Tree>>) {
         if let Some(tree) = tree.into() {
-            self.monitor.offer(Scored::new(self.graph(), tree));
+            self.incumbent.offer(Scored::new(self.graph(), tree));
         }
     }
 
     pub fn publish_bound(&self, bound: impl Into<Option<f64>>) {
         if let Some(bound) = bound.into() {
-            self.monitor.raise_bound(bound, self.is_integral());
+            self.incumbent.raise_bound(bound);
         }
     }
 
     pub fn is_proven(&self) -> bool {
-        let now = self.monitor.snapshot();
-        now.objective.is_some() && now.objective == now.lower_bound
+        self.incumbent.is_proven()
     }
 
     /// The better of the user's tree and a guiding tree.
     pub fn first_tree(&self) -> Scored {
         let _phase = self.monitor.enter("guiding tree");
         let mut best = guiding_tree(self.graph(), tga_length(self.graph(), self.settings), self.budget);
-        self.start.clone().map(|start| best.keep_better(start));
-        self.monitor.offer(best.clone());
+        if let Some(start) = self.start.clone() {
+            best.keep_better(start);
+        }
+        self.incumbent.offer(best.clone());
         best
     }
 
@@ -100,39 +101,23 @@ impl Context<'_> {
             self.monitor.set_round(round);
             goes_on = step(&mut state, &mut steinwald_solver::random(mix_seed(self.settings.seed, round)))?;
             // A round that was cut short is run again on resuming; only its tree is kept.
-            if let Some(checkpoint) = self.checkpoint.as_ref().filter(|_| !self.budget.is_interrupted()) {
-                let contents = &mut checkpoint.borrow_mut().contents;
-                (contents.round, contents.state_tag, contents.state) =
-                    (round, tag.clone(), codec::encode(&(&state, goes_on)));
+            if let Some(checkpoint) = self.checkpoint.filter(|_| !self.budget.is_interrupted()) {
+                let _phase = self.monitor.enter("checkpoint");
+                checkpoint.save_with(SearchState { round, tag: tag.clone(), bytes: codec::encode(&(&state, goes_on)) });
             }
-            self.save_checkpoint();
         }
         Ok(())
     }
 
     fn saved_state<S: DeserializeOwned>(&self, tag: &str) -> Option<(u64, S)> {
-        let checkpoint = self.checkpoint.as_ref()?.borrow();
-        let contents = Some(&checkpoint.contents).filter(|_| checkpoint.is_resumed)?;
-        let state =
-            (contents.state_tag == tag).then(|| codec::decode::<S, DECODE_LIMIT>(&contents.state).ok()).flatten();
+        let saved = self.checkpoint?.resumed_state()?;
+        let state = (saved.tag == tag).then(|| codec::decode::<S, DECODE_LIMIT>(&saved.bytes).ok()).flatten();
         match state {
-            Some(_) => info!(round = contents.round, "resumed from the checkpoint"),
+            Some(_) => info!(round = saved.round, "resumed from the checkpoint"),
             None => info!(
                 "resumed from the checkpoint's tree; its search state does not fit this run, so the rounds start again"
             ),
         }
-        Some((contents.round, state?))
-    }
-
-    /// A full disk should not end a solve that can still give its result.
-    pub fn save_checkpoint(&self) {
-        let Some((checkpoint, best)) = self.checkpoint.as_ref().zip(self.monitor.best()) else { return };
-        let (_phase, mut checkpoint) = (self.monitor.enter("checkpoint"), checkpoint.borrow_mut());
-        (checkpoint.contents.tree, checkpoint.contents.lower_bound) =
-            (best.tree.clone(), self.monitor.snapshot().lower_bound);
-        match checkpoint.save() {
-            Ok(()) => debug!(round = checkpoint.contents.round, "saved a checkpoint"),
-            Err(error) => warn!(%error, "cannot save the checkpoint"),
-        }
+        Some((saved.round, state?))
     }
 }

@@ -8,6 +8,7 @@ pub mod cluster;
 mod context;
 mod error;
 mod forest;
+mod incumbent;
 mod methods;
 pub mod metrics;
 mod monitor;

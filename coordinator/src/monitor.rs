@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use serde::Serialize;
-use steinwald_solver::{Scored, TOLERANCE, is_better, tighten};
+use steinwald_solver::{Scored, Standing};
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Sample {
@@ -35,8 +35,7 @@ struct State {
     best: Option<Arc<Scored>>,
     /// Used only if the method itself gives no tree in time.
     fallback: Option<Arc<Scored>>,
-    lower_bound: Option<f64>,
-    integral: bool,
+    standing: Standing,
     round: u64,
     phase: Option<(&'static str, Instant)>,
     phases: Vec<PhaseTime>,
@@ -50,10 +49,7 @@ pub struct Monitor {
 
 impl State {
     fn bound(&self) -> Option<f64> {
-        let objective = self.best.as_ref()?.objective;
-        // A bound that a verified tree contradicts is false, and must not pass for a proof.
-        let credible = self.lower_bound.filter(|&bound| bound <= objective + 100.0 * TOLERANCE * objective.abs());
-        credible.map(|bound| tighten(bound, objective, self.integral))
+        self.standing.lower_bound(self.best.as_ref()?.objective)
     }
 
     fn add_phase_time(&mut self) {
@@ -92,24 +88,26 @@ impl Monitor {
         });
     }
 
-    pub(crate) fn offer(&self, found: Scored) {
-        let mut state = self.lock();
-        if state.best.as_ref().is_none_or(|best| is_better(found.objective, best.objective)) {
-            state.best = Some(Arc::new(found));
-            self.sample(&mut state);
-        }
+    /// Takes a tree that is no worse than the best. Beside a huge term, a better tree has an equal objective.
+    pub(crate) fn record_tree(&self, found: Arc<Scored>) {
+        let standing = self.lock().standing;
+        self.record(Some(found), standing);
     }
 
-    pub(crate) fn set_fallback(&self, found: Scored) {
-        self.lock().fallback = Some(Arc::new(found));
+    /// Takes a tree and its standing together, so that no reader sees a proof beside an older tree.
+    pub(crate) fn record(&self, found: Option<Arc<Scored>>, standing: Standing) {
+        let mut state = self.lock();
+        if let Some(found) = found
+            && state.best.as_ref().is_none_or(|best| found.objective <= best.objective)
+        {
+            state.best = Some(found);
+        }
+        state.standing = standing;
+        self.sample(&mut state);
     }
 
-    pub(crate) fn raise_bound(&self, bound: f64, integral: bool) {
-        let mut state = self.lock();
-        if state.lower_bound.is_none_or(|known| bound > known) {
-            (state.lower_bound, state.integral) = (Some(bound), integral);
-            self.sample(&mut state);
-        }
+    pub(crate) fn set_fallback(&self, found: Arc<Scored>) {
+        self.lock().fallback = Some(found);
     }
 
     pub(crate) fn set_round(&self, round: u64) {
@@ -117,18 +115,19 @@ impl Monitor {
     }
 
     /// The best tree that a method gave.
-    pub(crate) fn best(&self) -> Option<Arc<Scored>> {
-        self.lock().best.clone()
+    pub(crate) fn best(&self) -> Option<(Arc<Scored>, Standing)> {
+        let state = self.lock();
+        Some((state.best.clone()?, state.standing))
     }
 
     pub(crate) fn fallback(&self) -> Option<Arc<Scored>> {
         self.lock().fallback.clone()
     }
 
-    /// The best tree of any origin, and the bound.
-    pub(crate) fn result(&self) -> Option<(Arc<Scored>, Option<f64>)> {
+    /// The best tree of any origin, and what is known of its distance from the optimum.
+    pub(crate) fn result(&self) -> Option<(Arc<Scored>, Standing)> {
         let state = self.lock();
-        Some((state.best.clone().or_else(|| state.fallback.clone())?, state.bound()))
+        Some((state.best.clone().or_else(|| state.fallback.clone())?, state.standing))
     }
 
     pub fn has_tree(&self) -> bool {

@@ -1,15 +1,16 @@
 //! A solve from start to end: refuse what cannot work, run the method, verify the tree.
 
-use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use steinwald_graph::{Fault, Graph, Store, Tree, separated_compulsory_pair, verify, verify_forest};
 use steinwald_solver::construct::any_tree;
-use steinwald_solver::{Budget, Scored};
+use steinwald_solver::normal_form::{NormalForm, descend_unshifted};
+use steinwald_solver::{Budget, Scored, Standing};
 
-use crate::checkpoint::Checkpoint;
+use crate::checkpoint::{Checkpoint, Keeper};
 use crate::cluster::Cluster;
 use crate::context::{Context, into_store};
+use crate::incumbent::Incumbent;
 use crate::{Algorithm, Monitor, Settings, SolveError, forest, methods};
 
 /// A tree, or a forest, that has been verified against the graph as it was read.
@@ -31,7 +32,7 @@ pub fn evaluate(graph: Graph, tree: Tree, tree_cost: Option<f64>) -> Result<Solu
 impl Solution {
     /// The monitor's best tree, which can be taken while the solve still runs.
     pub(crate) fn best_of(monitor: &Monitor, store: &Store, tree_cost: Option<f64>) -> Result<Self, SolveError> {
-        let (best, bound) =
+        let (best, standing) =
             monitor.result().ok_or_else(|| SolveError::Failed("there was no time to build any tree".into()))?;
         let tree = if tree_cost.is_some() { forest::detach_hub(store.graph(), &best.tree) } else { best.tree.clone() };
         let wrong = |fault: Fault| {
@@ -41,9 +42,7 @@ impl Solution {
             ))
         };
         let solution = evaluate(store.graph(), tree, tree_cost).map_err(wrong)?;
-        let lower_bound =
-            bound.map(|bound| if bound >= best.objective { solution.objective } else { bound.min(solution.objective) });
-        Ok(Self { lower_bound, ..solution })
+        Ok(Self { lower_bound: standing.lower_bound(solution.objective), ..solution })
     }
 
     pub fn is_optimal(&self) -> bool {
@@ -73,10 +72,15 @@ pub(crate) fn solve(
         Some((a, b)) => SolveError::Infeasible(store.id(a), store.id(b)),
         None => SolveError::Failed("internal error: no tree was found, though one exists".into()),
     };
-    let find_fallback =
-        || any_tree(graph).map(|tree| monitor.set_fallback(Scored::new(graph, tree))).ok_or_else(infeasible);
+    let find_fallback = || {
+        let tree = any_tree(graph).ok_or_else(infeasible)?;
+        monitor.set_fallback(Arc::new(Scored::new(graph, tree)));
+        Ok(())
+    };
+    // MSTG as published takes any values, and is right on them.
+    let needs_normal_form = settings.algorithm != Algorithm::Mstg && NormalForm::is_needed(graph);
     // One-pass methods find out by themselves whether a tree exists, in little more time than this takes.
-    if budget.deadline().is_some() || !methods::is_one_pass(settings.algorithm) {
+    if budget.deadline().is_some() || needs_normal_form || !methods::is_one_pass(settings.algorithm) {
         find_fallback()?;
     }
 
@@ -84,43 +88,76 @@ pub(crate) fn solve(
         settings.tree_cost.map_or_else(|| start.clone(), |price| forest::attach_hub(store.graph(), start, price))
     });
     let open = |folder| Checkpoint::open(folder, graph, problem.problem_hash(), settings.fingerprint());
-    let context = Context {
-        store: problem,
-        settings,
-        start: start.map(|tree| Scored::new(graph, tree)),
-        cluster,
-        monitor,
-        budget,
-        checkpoint: settings.checkpoint.as_deref().map(open).transpose()?.map(RefCell::new),
-        integral: OnceCell::new(),
-    };
-    if let Some(checkpoint) =
-        context.checkpoint.as_ref().map(RefCell::borrow).filter(|checkpoint| checkpoint.is_resumed)
-    {
-        context.publish(checkpoint.contents.tree.clone());
-        context.publish_bound(checkpoint.contents.lower_bound);
-    }
-    context.start.clone().into_iter().for_each(|start| monitor.offer(start));
-
-    methods::run(&context)?;
+    let checkpoint = settings.checkpoint.as_deref().map(open).transpose()?;
+    let search = Search { problem, settings, cluster, monitor, budget };
+    search.run(start, checkpoint, needs_normal_form)?;
     if !monitor.has_tree() {
         find_fallback()?;
     }
-    // A method that was cut short may have less to show than the fallback.
-    if let Some(fallback) = monitor.fallback().filter(|_| budget.is_interrupted()) {
-        monitor.offer(Scored::clone(&fallback));
-    }
-    context.save_checkpoint();
     Ok(())
+}
+
+/// The method's run on a problem that has a tree, or on its normal form.
+struct Search<'a> {
+    problem: &'a Arc<Store>,
+    settings: &'a Settings,
+    cluster: &'a Cluster,
+    monitor: &'a Monitor,
+    budget: &'a Budget,
+}
+
+impl Search<'_> {
+    fn run(&self, mut start: Option<Tree>, checkpoint: Option<Checkpoint>, normalise: bool) -> Result<(), SolveError> {
+        let Self { problem, settings, cluster, monitor, budget } = *self;
+        let graph = problem.graph();
+        let saved = checkpoint.as_ref().filter(|checkpoint| checkpoint.is_resumed).map(|saved| &saved.contents);
+        for known in start.iter().chain(saved.map(|saved| &saved.tree)) {
+            monitor.record_tree(Arc::new(Scored::new(graph, known.clone())));
+        }
+
+        let mut searched = Arc::clone(problem);
+        let mut origin = None;
+        if let Some(normal) = normalise.then(|| NormalForm::new(graph, start.as_ref(), budget)).flatten() {
+            // The shift hides the true path lengths from heuristics, so they start from a tree that saw them.
+            if start.is_some() || normal.way_back.is_shifted() {
+                start = Some(normal.reference);
+            }
+            searched = into_store(normal.instance)?;
+            origin = Some((graph, normal.way_back));
+        }
+        let incumbent = Incumbent::new(searched.graph(), origin, monitor);
+        let start = start.and_then(|tree| incumbent.enter(&tree));
+        for known in saved.and_then(|saved| incumbent.enter(&saved.tree)).into_iter().chain(start.clone()) {
+            incumbent.offer(known);
+        }
+        // The first release could save a false bound on an instance that needs a normal form.
+        if let Some(bound) = saved.and_then(|saved| saved.lower_bound).filter(|_| !normalise) {
+            incumbent.raise_bound(bound);
+        }
+
+        let keeper = checkpoint.map(|checkpoint| Keeper::new(checkpoint, monitor));
+        let checkpoint = keeper.as_ref();
+        let context =
+            Context { store: &searched, settings, start, cluster, monitor, budget, incumbent: &incumbent, checkpoint };
+        let run = || methods::run(&context).map(|()| self.conclude(&incumbent));
+        checkpoint.map_or_else(run, |keeper| keeper.watch(run))
+    }
+
+    fn conclude(&self, incumbent: &Incumbent) {
+        // A method that was cut short may have less to show than the fallback.
+        if let Some(fallback) = self.monitor.fallback().filter(|_| self.budget.is_interrupted()) {
+            self.monitor.record_tree(fallback);
+        }
+        // The search saw no better tree, but its shifted values were too coarse for that to be a proof.
+        if let Some((best, Standing::AtLeast(_))) = self.monitor.best().filter(|_| incumbent.is_proven()) {
+            let descended = descend_unshifted(self.problem.graph(), Scored::clone(&best), self.budget);
+            self.monitor.record_tree(Arc::new(descended));
+        }
+    }
 }
 
 fn check_method_fits(graph: Graph, algorithm: Algorithm) -> Result<(), SolveError> {
     let name = algorithm.name();
-    if !matches!(algorithm, Algorithm::Auto | Algorithm::Mstg) && graph.has_negative_prizes() {
-        return Err(SolveError::Refused(format!(
-            "{name} cannot handle the negative prizes of this instance; use --algorithm auto or mstg"
-        )));
-    }
     if matches!(algorithm, Algorithm::MstSteiner | Algorithm::Spt | Algorithm::Pd) && graph.has_prizes() {
         return Err(SolveError::Refused(format!(
             "{name} is for instances without prizes; for this one use --algorithm auto, fgw or mst-pcst"

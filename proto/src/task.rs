@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use steinwald_graph::{Graph, Instance, Store, Tree, Vertex, verify};
-use steinwald_solver::{TOLERANCE, max_sum};
+use steinwald_solver::{max_sum, refutes};
 
 pub type TaskId = u64;
 
@@ -114,7 +114,7 @@ impl Task {
             _ if !matches!(self.job, Job::Solve(_) | Job::Bound) => {
                 Err("it claims a bound that this job does not give".into())
             }
-            Some(objective) if bound <= objective + 100.0 * TOLERANCE * objective.abs() => Ok(()),
+            Some(objective) if !refutes(objective, bound, false) => Ok(()),
             _ => Err(format!("its lower bound {bound} is not below a known tree")),
         }
     }

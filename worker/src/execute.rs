@@ -4,27 +4,47 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rand::RngExt;
 use rand::seq::IteratorRandom;
-use steinwald_graph::{Graph, Instance, Tree, Vertex};
+use steinwald_graph::{Graph, Tree, Vertex};
 use steinwald_proto::{Job, Method, Outcome, Task, Trial};
 use steinwald_solver::bound::{Ascent, dual_ascent};
 use steinwald_solver::construct::{Growth, ShortestPathTrees, any_tree, fgw};
 use steinwald_solver::exact::{Relaxation, branch_and_cut, solve_exactly};
 use steinwald_solver::improve::{anneal, p3, restarts, vnd};
-use steinwald_solver::{Budget, Random, Scored, max_sum};
+use steinwald_solver::normal_form::NormalForm;
+use steinwald_solver::{Budget, Random, Scored, Standing, max_sum};
+
+const NOT_CONNECTED: &str = "the compulsory vertices are not connected";
 
 /// The `stop` budget gives the deadline and the cancellation; the work comes from the task.
 pub fn execute(task: &Task, stop: &Budget) -> Result<Outcome, String> {
     let budget = stop.detached().within(task.work);
-    let mut run = Run {
-        graph: task.graph(),
-        start: task.start.as_deref(),
-        random: steinwald_solver::random(task.seed),
-        budget: &budget,
-    };
+    let run = || if task.graph().has_negative_prizes() { run_signed(task, &budget) } else { run_plain(task, &budget) };
     // A bug met on one task should cost that task, not the process.
-    let outcome = catch_unwind(AssertUnwindSafe(|| run.job(&task.job)))
-        .map_err(|_| format!("internal error in {}", task.job.name()))??;
+    let outcome =
+        catch_unwind(AssertUnwindSafe(run)).map_err(|_| format!("internal error in {}", task.job.name()))??;
     Ok(Outcome { work: budget.spent(), ..outcome })
+}
+
+fn run_plain(task: &Task, budget: &Budget) -> Result<Outcome, String> {
+    let random = steinwald_solver::random(task.seed);
+    Run { graph: task.graph(), start: task.start.as_deref(), random, budget }.job(&task.job)
+}
+
+/// The API allows negative prizes, and a coordinator of the first release sends them.
+fn run_signed(task: &Task, budget: &Budget) -> Result<Outcome, String> {
+    let original = task.graph();
+    let NormalForm { instance, reference, way_back } =
+        NormalForm::new(original, task.start.as_deref(), budget).ok_or(NOT_CONNECTED)?;
+    let graph = instance.graph();
+    let start = way_back.enter(graph, &reference);
+    let random = steinwald_solver::random(task.seed);
+    let outcome = Run { graph, start: start.as_ref(), random, budget }.job(&task.job)?;
+    let Some(tree) = outcome.tree.or(start) else { return Ok(Outcome::default()) };
+    let objective = tree.objective(graph);
+    let restored = way_back.restore(original, &tree);
+    let standing = outcome.lower_bound.map_or(Standing::Unknown, |bound| Standing::of(objective, bound, false));
+    let standing = way_back.restore_standing(original, standing, objective, restored.objective);
+    Ok(Outcome { lower_bound: standing.lower_bound(restored.objective), ..with_tree(restored) })
 }
 
 struct Run<'a> {
@@ -48,10 +68,6 @@ impl Run<'_> {
                 with_tree(self.descend(annealed))
             }
             Job::Restarts => with_tree(restarts(graph, self.start()?, &mut self.random, budget)),
-            Job::Solve(_) if graph.has_negative_prizes() => {
-                with_tree(restarts(graph, self.start()?, &mut self.random, budget))
-            }
-            _ if graph.has_negative_prizes() => return Err(format!("{} cannot handle negative prizes", job.name())),
             Job::Solve(method) => self.solve(method)?,
             Job::Sweep { trial, ref roots, wanted_below, split_ratio } => {
                 self.sweep(trial, roots, wanted_below, split_ratio)
@@ -80,8 +96,7 @@ impl Run<'_> {
         if let Some(tree) = self.start {
             return Ok(Scored::new(graph, tree.clone()));
         }
-        let tree =
-            fgw(graph, self.budget).or_else(|| any_tree(graph)).ok_or("the compulsory vertices are not connected")?;
+        let tree = fgw(graph, self.budget).or_else(|| any_tree(graph)).ok_or(NOT_CONNECTED)?;
         Ok(p3(graph, Scored::new(graph, tree), 1, self.budget))
     }
 
@@ -102,26 +117,18 @@ impl Run<'_> {
 
     fn bound(&mut self) -> Result<Outcome, String> {
         let start = self.start()?;
-        // A tree misses negative prizes worth no less than all of them, so the rest can be bounded alone.
-        let negative = || self.graph.vertices().filter(|&vertex| self.graph.penalty(vertex) < 0.0);
-        let clipped = self.graph.has_negative_prizes().then(|| {
-            let mut clipped = Instance::copy_of(self.graph);
-            negative().for_each(|vertex| clipped.set_prize(vertex, 0.0));
-            clipped
-        });
-        let graph = clipped.as_ref().map_or(self.graph, Instance::graph);
+        let graph = self.graph;
         let seconds_before = self.budget.seconds_left();
         let root = graph.compulsory_vertices().choose(&mut self.random);
         let dual =
             dual_ascent(graph, Ascent { root, guide: None, seed: self.random.random(), keep_cuts: false }, self.budget);
-        let lower_bound =
-            dual.lower_bound + steinwald_graph::accurate_sum(negative().map(|vertex| self.graph.prize(vertex)));
         // A tree takes about as long again, and must not make the bound miss the deadline.
         let has_time = self.budget.seconds_left().zip(seconds_before).is_none_or(|(left, before)| left > 0.6 * before);
         let tree =
             (has_time && !self.budget.is_exhausted()).then(|| dual.tree(graph, &graph.twins(), self.budget)).flatten();
         let found = tree.map(|tree| self.descend(Scored::new(self.graph, tree))).unwrap_or_else(|| start.clone());
-        Ok(Outcome { lower_bound: Some(lower_bound.min(start.objective).min(found.objective)), ..with_tree(found) })
+        let known = start.objective.min(found.objective);
+        Ok(Outcome { lower_bound: Standing::of(known, dual.lower_bound, false).lower_bound(known), ..with_tree(found) })
     }
 
     fn sweep(&mut self, trial: Trial, roots: &[Vertex], wanted_below: f64, split_ratio: f64) -> Outcome {

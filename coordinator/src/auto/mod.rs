@@ -41,7 +41,7 @@ impl Reduced<'_> {
     }
 
     fn publish(&self, best: &Scored) {
-        let known = self.context.monitor.snapshot().objective.unwrap_or(f64::INFINITY);
+        let known = self.context.incumbent.objective();
         if steinwald_solver::is_better(self.lifting.offset() + best.objective, known) {
             let _phase = self.context.monitor.enter("lift");
             self.context.publish(self.lifting.lift(
@@ -74,7 +74,7 @@ pub(crate) fn run(context: &Context) -> Result<(), SolveError> {
     }
     let begin = || {
         let _phase = context.monitor.enter("local search");
-        let guide = context.monitor.best().expect("the guiding tree was published");
+        let guide = context.incumbent.best().expect("the guiding tree was published");
         let projected = reduced.lifting.project(graph, &guide.tree.membership(context.graph()), budget);
         let mut best = Scored::new(graph, projected.expect("reductions keep a tree"));
         best.offer(graph, best_single_vertex(graph));
@@ -93,20 +93,17 @@ pub(crate) fn run(context: &Context) -> Result<(), SolveError> {
 
 /// Reduces the graph on one thread while another builds the guiding tree, so that a tree exists early.
 fn prepare<'a>(context: &'a Context<'a>) -> Result<Reduced<'a>, SolveError> {
-    let (graph, monitor, _phase) = (context.graph(), context.monitor, context.monitor.enter("reduce and guide"));
+    let _phase = context.monitor.enter("reduce and guide");
+    let graph = context.graph();
+    let incumbent = context.incumbent;
     let (length, start, budgets) =
         (tga_length(graph, context.settings), context.start.clone(), [(); 2].map(|()| context.budget.detached()));
     let guide = || {
-        monitor.offer(guiding_tree(graph, length, &budgets[0]));
-        start.into_iter().for_each(|start| monitor.offer(p3(graph, start, length, &budgets[0])));
-        if graph.has_negative_prizes() {
-            mstg(graph, &budgets[0])
-                .into_iter()
-                .for_each(|tree| monitor.offer(p3(graph, Scored::new(graph, tree), length, &budgets[0])));
-        }
+        incumbent.offer(guiding_tree(graph, length, &budgets[0]));
+        start.into_iter().for_each(|start| incumbent.offer(p3(graph, start, length, &budgets[0])));
         // The searching reductions take far longer than the guide, and a short time limit may end with them.
-        if let Some(guide) = monitor.best().filter(|_| graph.size() <= FULL_REDUCTION_SIZE) {
-            monitor.offer(vnd(graph, Scored::clone(&guide), &budgets[0].within(20_000_000)));
+        if let Some(guide) = incumbent.best().filter(|_| graph.size() <= FULL_REDUCTION_SIZE) {
+            incumbent.offer(vnd(graph, Scored::clone(&guide), &budgets[0].within(20_000_000)));
         }
     };
     let ((), (instance, lifting)) = rayon::join(guide, || reduce(graph, &budgets[1]).into_parts());
@@ -116,13 +113,11 @@ fn prepare<'a>(context: &'a Context<'a>) -> Result<Reduced<'a>, SolveError> {
 
 fn reduce<'a>(graph: Graph<'a>, budget: &Budget) -> Kernel<'a> {
     let mut kernel = Kernel::new(graph);
-    if !graph.has_negative_prizes() {
-        if graph.size() > FULL_REDUCTION_SIZE {
-            kernel.reduce(&Test::NEAR_LINEAR, 0.25, budget);
-        }
-        if kernel.graph().size() <= FULL_REDUCTION_SIZE {
-            kernel.reduce(&Test::ALL, 0.03, &budget.within(60_000_000));
-        }
+    if graph.size() > FULL_REDUCTION_SIZE {
+        kernel.reduce(&Test::NEAR_LINEAR, 0.25, budget);
+    }
+    if kernel.graph().size() <= FULL_REDUCTION_SIZE {
+        kernel.reduce(&Test::ALL, 0.03, &budget.within(60_000_000));
     }
     kernel
 }

@@ -55,9 +55,10 @@ fn root_trials(roots: Vec<Vertex>) -> Job {
 
 impl Planner<'_> {
     pub fn plan(mut self) -> Plan {
-        let (state, size, negative) = (self.state, self.graph.size(), self.graph.has_negative_prizes());
+        let state = self.state;
+        let size = self.graph.size();
         let mut plan = Plan { whole: Vec::new(), regions: false, recombine: state.pool_is_fresh };
-        if size > EXACT_SIZE || negative {
+        if size > EXACT_SIZE {
             // Where there is room for one task only and no regions, a better tree comes before the bound.
             let bound_round = u32::from(size > ONE_AT_A_TIME_SIZE && !state.is_local());
             plan.whole
@@ -68,7 +69,7 @@ impl Planner<'_> {
 
         let lanes_left =
             if size > ONE_AT_A_TIME_SIZE { 1 - plan.whole.len() } else { (self.lanes - plan.whole.len()).max(1) };
-        if let Some(roots) = self.roots.filter(|_| state.rounds == 0 && !negative) {
+        if let Some(roots) = self.roots.filter(|_| state.rounds == 0) {
             let roots =
                 spread_roots(self.graph, if let Roots::Count(count) = roots { count } else { usize::MAX }, self.random);
             let batches = roots.chunks((self.lane_work / (30 * size)).max(1) as usize);
@@ -77,7 +78,7 @@ impl Planner<'_> {
             );
         }
 
-        let mut candidates: Vec<_> = Search::ALL.into_iter().filter(|&search| self.suits(search, negative)).collect();
+        let mut candidates: Vec<_> = Search::ALL.into_iter().filter(|&search| self.suits(search)).collect();
         if candidates.contains(&Search::Regions) && size > WHOLE_SEARCH_SIZE {
             return Plan {
                 regions: true,
@@ -121,14 +122,14 @@ impl Planner<'_> {
         (in_sight || self.lanes > 4).then_some(method)
     }
 
-    fn suits(&self, search: Search, negative: bool) -> bool {
+    fn suits(&self, search: Search) -> bool {
         let (graph, state) = (self.graph, self.state);
         let is_local = state.is_local();
         match search {
             Search::Regions => is_local && !self.best.vertices.is_empty(),
-            Search::Restarts => graph.size() <= EXACT_SIZE || negative || state.record(Search::Pointers).tries > 1,
+            Search::Restarts => graph.size() <= EXACT_SIZE || state.record(Search::Pointers).tries > 1,
             Search::Anneal => !is_local && graph.vertex_count() <= 50_000,
-            _ if negative || self.best.vertices.is_empty() => false,
+            _ if self.best.vertices.is_empty() => false,
             Search::MaxSum => {
                 !is_local && max_sum::memory_needed(graph, 16) <= MAX_SUM_BYTES && 400 * graph.size() < self.lane_work
             }

@@ -1,10 +1,13 @@
-//! Checkpoints: one file, replaced atomically after each round.
+//! Checkpoints: one file, replaced atomically after each round, and when the tree or the bound improves.
 //!
 //! The tree and the bound are in the instance's own terms, so every later release can use them. The search
 //! state is opaque, and is used only by a search that recognises its tag.
 
+mod keeper;
+
 use std::path::{Path, PathBuf};
 
+pub(crate) use keeper::Keeper;
 use serde::{Deserialize, Serialize};
 use steinwald_graph::{Graph, Tree, codec, verify, write_atomically};
 use xxhash_rust::xxh3::xxh3_128;
@@ -22,10 +25,15 @@ pub(crate) struct Contents {
     settings: String,
     pub tree: Tree,
     pub lower_bound: Option<f64>,
+    search: SearchState,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct SearchState {
     pub round: u64,
-    /// Names the release and the graph that the search state belongs to.
-    pub state_tag: String,
-    pub state: Vec<u8>,
+    /// Names the layout of the bytes, and the graph that they belong to.
+    pub tag: String,
+    pub bytes: Vec<u8>,
 }
 
 pub(crate) struct Checkpoint {
@@ -49,9 +57,7 @@ impl Checkpoint {
                     settings,
                     tree: Tree::default(),
                     lower_bound: None,
-                    round: 0,
-                    state_tag: String::new(),
-                    state: Vec::new(),
+                    search: SearchState::default(),
                 };
                 return Ok(Self { path, contents, is_resumed: false });
             }
@@ -72,7 +78,7 @@ impl Checkpoint {
         Ok(Self { path, contents, is_resumed: true })
     }
 
-    pub fn save(&self) -> std::io::Result<()> {
+    fn save(&self) -> std::io::Result<()> {
         let body = codec::encode(&self.contents);
         write_atomically(&self.path, |out| {
             [MAGIC, &VERSION.to_le_bytes()[..], &xxh3_128(&body).to_le_bytes(), &body]

@@ -62,7 +62,7 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
 
     let begin = || Schedule { depth: first_depth, depths_done: 0, halvings: 0, fruitless_rounds: 0, work: 0 };
     context.rounds(context.store, begin, |schedule, random| {
-        let (_phase, before) = (context.monitor.enter("tasks"), context.monitor.snapshot().objective);
+        let (_phase, before) = (context.monitor.enter("tasks"), context.incumbent.objective());
         let count = if budget.deadline().is_some() { context.cluster.slots(budget).max(2) } else { TASKS_PER_ROUND };
         let step = REINFORCEMENT.0 / (1 << schedule.halvings) as f32;
         let first_decoder = random.random_range(0..Decoder::ALL.len());
@@ -96,7 +96,7 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
         schedule.work += work;
         schedule.halvings += 1;
         schedule.fruitless_rounds =
-            if context.monitor.snapshot().objective == before { schedule.fruitless_rounds + 1 } else { 0 };
+            if context.incumbent.objective() == before { schedule.fruitless_rounds + 1 } else { 0 };
         let has_work_left = budget.deadline().is_some() || schedule.work < OPEN_ENDED_WORK;
         if options.scheme == DepthScheme::Bounded {
             return Ok(has_work_left && step / 2.0 >= REINFORCEMENT.1 && schedule.fruitless_rounds < 4);

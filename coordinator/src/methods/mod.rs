@@ -44,17 +44,17 @@ pub(crate) fn run(context: &Context) -> Result<(), SolveError> {
             context.publish(dual.tree(graph, &graph.twins(), budget).or_else(|| construct::any_tree(graph)));
             context.publish_bound(dual.lower_bound);
         }
-        Algorithm::Exact => solve_whole(context, Method::BranchAndBound),
-        Algorithm::BranchAndCut => solve_whole(context, Method::BranchAndCut),
+        Algorithm::Exact => solve_whole(context, Method::BranchAndBound)?,
+        Algorithm::BranchAndCut => solve_whole(context, Method::BranchAndCut)?,
         Algorithm::FgwRooted => sweep::run(context, Trial::Growth)?,
         Algorithm::Spt => sweep::run(context, Trial::ShortestPaths)?,
         Algorithm::MaxSum => max_sum::run(context)?,
         Algorithm::Pch => pch::run(context)?,
         Algorithm::Mpch => mpch::run(context)?,
     }
-    if let Some(best) = context.monitor.best().filter(|_| settings.post != Post::None) {
+    if let Some(best) = context.incumbent.best().filter(|_| settings.post != Post::None) {
         let (_phase, best) = (context.monitor.enter("post-processing"), Scored::clone(&best));
-        context.monitor.offer(if settings.post == Post::P3 {
+        context.incumbent.offer(if settings.post == Post::P3 {
             p3(graph, best, tga_length(graph, settings), budget)
         } else {
             vnd(graph, best, budget)
@@ -63,18 +63,29 @@ pub(crate) fn run(context: &Context) -> Result<(), SolveError> {
     Ok(())
 }
 
-fn solve_whole(context: &Context, method: Method) {
-    context.first_tree();
-    let _phase = context.monitor.enter("tasks");
-    let task = Task {
-        graph: TaskGraph::Shared(Arc::clone(context.store)),
-        job: Job::Solve(method),
-        start: context.monitor.best().map(|best| Arc::new(best.tree.clone())),
-        seed: context.settings.seed,
-        work: if context.budget.deadline().is_some() { u64::MAX } else { OPEN_ENDED_WORK },
-    };
-    context.cluster.run([((), task)], context.budget, |(), outcome| {
-        context.publish(outcome.tree);
-        context.publish_bound(outcome.lower_bound);
-    });
+/// A task reports only at its end. So the solve runs in stages, each afresh from the best tree with ten times the
+/// work, and a checkpoint holds what the finished stages found. That adds about a ninth to the work.
+fn solve_whole(context: &Context, method: Method) -> Result<(), SolveError> {
+    const STAGE_GROWTH: u64 = 10;
+    let is_timed = context.budget.deadline().is_some();
+    let first_work = if is_timed && context.checkpoint.is_none() { u64::MAX } else { WORK_PER_SECOND };
+    let begin = || (context.first_tree(), first_work);
+    context.rounds(context.store, begin, |(best, work), _| {
+        let _phase = context.monitor.enter("tasks");
+        let task = Task {
+            graph: TaskGraph::Shared(Arc::clone(context.store)),
+            job: Job::Solve(method),
+            start: Some(Arc::new(best.tree.clone())),
+            seed: context.settings.seed,
+            work: *work,
+        };
+        context.cluster.run([((), task)], context.budget, |(), outcome| {
+            best.offer(context.graph(), outcome.tree);
+            context.incumbent.offer(best.clone());
+            context.publish_bound(outcome.lower_bound);
+        });
+        let had_all_work = *work >= if is_timed { u64::MAX } else { OPEN_ENDED_WORK };
+        *work = work.saturating_mul(STAGE_GROWTH);
+        Ok(!had_all_work)
+    })
 }

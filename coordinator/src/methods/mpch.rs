@@ -91,7 +91,7 @@ fn found_population<'a>(context: &'a Context) -> Option<(Kernel<'a>, Vec<Scored>
         best.keep_better(founder.clone());
         best.offer(original, best_single_vertex(kernel.graph()).map(|single| kernel.lift(&single, budget)));
         founders.push(founder);
-        context.monitor.offer(best.clone());
+        context.incumbent.offer(best.clone());
         context.publish_bound(best.objective.min(kernel.offset() + dual.lower_bound));
         // Trees as good as the best one must survive, as the population is made of them.
         let cutoff = best.objective + (best.objective - proof_threshold(best.objective, context.is_integral()))

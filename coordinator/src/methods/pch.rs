@@ -41,7 +41,7 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
     let (graph, mut random) = (context.graph(), random(context.settings.seed));
     let (_, mut guide) = ascent_tree(graph, &mut random, context.budget);
     context.start.clone().map(|start| guide.keep_better(start));
-    context.monitor.set_fallback(guide.clone());
+    context.incumbent.set_fallback(guide.clone());
     let mut pch = Pch {
         context,
         graph,
@@ -50,7 +50,7 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
         work_each: 10 * WORK_PER_SECOND,
         work_done: 0,
     };
-    context.monitor.offer(pch.construct(&guide)?);
+    context.incumbent.offer(pch.construct(&guide)?);
     Ok(())
 }
 

@@ -38,7 +38,7 @@ pub(super) fn run(context: &Context, trial: Trial) -> Result<(), SolveError> {
             let _phase = context.monitor.enter("tasks");
             let tasks = batches.iter().skip(*done).take(BATCHES_PER_ROUND).map(|roots| {
                 // A tree that does not beat the best so far would be thrown away, so it need not travel.
-                let wanted_below = context.monitor.snapshot().objective.unwrap_or(f64::INFINITY);
+                let wanted_below = context.incumbent.objective();
                 let job = Job::Sweep { trial, roots: roots.to_vec(), wanted_below, split_ratio: settings.split_ratio };
                 (
                     (),

@@ -110,15 +110,29 @@ impl Sum {
         self.rounded = next;
     }
 
+    /// Adds another sum, with what it has rounded off.
+    pub fn merge(&mut self, other: Self) {
+        self.add(other.rounded);
+        self.add(other.lost);
+    }
+
     pub fn total(&self) -> f64 {
         self.rounded + self.lost
     }
 }
 
+impl FromIterator<f64> for Sum {
+    fn from_iter<I: IntoIterator<Item = f64>>(terms: I) -> Self {
+        let mut sum = Self::default();
+        for term in terms {
+            sum.add(term);
+        }
+        sum
+    }
+}
+
 pub fn accurate_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    let mut sum = Sum::default();
-    terms.into_iter().for_each(|term| sum.add(term));
-    sum.total()
+    Sum::from_iter(terms).total()
 }
 
 /// How far above the optimum an objective can be, as a share of the objective.

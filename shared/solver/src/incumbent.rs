@@ -1,20 +1,8 @@
-//! The best tree so far, and how objectives and bounds compare.
+//! A tree with its objective, and with a bound.
 
 use steinwald_graph::{Graph, Tree};
 
-/// With fractional costs, sums differ by rounding. Values this close, relatively, count as equal.
-pub const TOLERANCE: f64 = 1e-11;
-
-/// A whole unit always counts, so that proofs on large integer objectives stay exact.
-pub fn is_better(objective: f64, than: f64) -> bool {
-    objective + (TOLERANCE * objective.abs()).min(0.5) < than
-}
-
-/// A lower bound that reaches this value proves that nothing beats `objective`.
-pub fn proof_threshold(objective: f64, integral: bool) -> f64 {
-    let rounding = TOLERANCE * objective.abs();
-    if integral { objective - (0.999 - rounding).max(0.0) } else { objective - rounding }
-}
+use crate::{Standing, is_better};
 
 /// A tree with its objective.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -51,23 +39,13 @@ pub struct Bounded {
 }
 
 impl Bounded {
-    /// Rounds the bound up where objectives are whole numbers, and closes a gap that is only rounding.
+    /// Zero takes the place of a bound that the tree refutes, as no objective is negative.
     pub fn new(best: Scored, lower_bound: f64, integral: bool) -> Self {
-        let lower_bound = tighten(lower_bound, best.objective, integral);
-        Self { best, lower_bound }
+        let lower_bound = Standing::of(best.objective, lower_bound, integral).lower_bound(best.objective);
+        Self { best, lower_bound: lower_bound.unwrap_or(0.0) }
     }
 
     pub fn is_optimal(&self) -> bool {
-        self.lower_bound >= self.best.objective
-    }
-}
-
-pub fn tighten(lower_bound: f64, objective: f64, integral: bool) -> f64 {
-    if lower_bound >= proof_threshold(objective, integral) {
-        objective
-    } else if integral {
-        (lower_bound - 0.001 - TOLERANCE * lower_bound.abs()).ceil() + 0.0
-    } else {
-        lower_bound
+        self.lower_bound == self.best.objective
     }
 }

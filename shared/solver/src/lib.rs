@@ -4,17 +4,20 @@
 
 pub mod bound;
 mod budget;
+mod compare;
 pub mod construct;
 pub mod exact;
 pub mod improve;
 mod incumbent;
 pub mod max_sum;
+pub mod normal_form;
 pub mod partition;
 pub mod reduce;
 mod structures;
 
 pub use budget::{Budget, WORK_PER_SECOND};
-pub use incumbent::{Bounded, Scored, TOLERANCE, is_better, proof_threshold, tighten};
+pub use compare::{Standing, TOLERANCE, is_better, proof_threshold, refutes};
+pub use incumbent::{Bounded, Scored};
 use rand::SeedableRng;
 
 /// A named generator, unlike `rand`'s standard ones, gives the same numbers on every platform.

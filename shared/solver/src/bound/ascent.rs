@@ -7,6 +7,7 @@
 
 use steinwald_graph::{Graph, NO_VERTEX, Sum, Tree, Vertex};
 
+use super::cuts::Cuts;
 use super::dual::Dual;
 use super::pools::{Pools, State};
 use crate::Budget;
@@ -83,7 +84,7 @@ struct Climber<'a> {
     last_growing: Option<Vertex>,
     raised: Sum,
     turns: MinHeap,
-    cuts: Option<Vec<(Vertex, Vec<Vertex>)>>,
+    cuts: Option<Cuts>,
     visits: Vec<Visit>,
     set: Vec<Vertex>,
     seen: Vec<Vertex>,
@@ -120,7 +121,7 @@ impl<'a> Climber<'a> {
             last_growing: None,
             raised: Sum::default(),
             turns: MinHeap::default(),
-            cuts: settings.keep_cuts.then(Vec::new),
+            cuts: settings.keep_cuts.then(Cuts::default),
             visits: vec![UNVISITED; graph.vertex_count()],
             set: Vec::new(),
             seen: Vec::new(),
@@ -153,6 +154,9 @@ impl<'a> Climber<'a> {
             return 1;
         }
         let mut tally = Tally { load_ahead: f64::NEG_INFINITY, ..Tally::default() };
+        if let Some(cuts) = &mut self.cuts {
+            cuts.begin_turn();
+        }
         let ending = self.grow(terminal, &mut tally);
         self.raised.add(tally.radius);
         if tally.radius > 0.0 && tally.radius.is_finite() {
@@ -227,7 +231,7 @@ impl<'a> Climber<'a> {
             let affordable = tally.paid + self.pools.funds(terminal);
             let radius = next.min(affordable).min(as_root).max(tally.radius);
             if let Some(cuts) = self.cuts.as_mut().filter(|_| radius > tally.radius) {
-                cuts.push((terminal, self.set.clone()));
+                cuts.keep(terminal, &self.set);
             }
             tally.radius = radius;
             if radius >= as_root && radius.is_finite() {

@@ -6,6 +6,7 @@
 
 use steinwald_graph::{Graph, Sum, Tree, Vertex};
 
+use super::cuts::Cuts;
 use crate::Budget;
 use crate::construct::{PathRules, best_single_vertex, shortest_path_tree};
 
@@ -21,8 +22,8 @@ pub struct Dual {
     pub(crate) entering: Vec<f64>,
     pub(crate) unspent: Vec<f64>,
     pub(crate) load: Vec<f64>,
-    /// Each cut's terminal and vertices, if they were asked for.
-    pub(crate) cuts: Vec<(Vertex, Vec<Vertex>)>,
+    /// Empty unless they were asked for.
+    pub(crate) cuts: Cuts,
 }
 
 impl Dual {

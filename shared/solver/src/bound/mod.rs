@@ -1,6 +1,7 @@
 //! Lower bounds.
 
 mod ascent;
+mod cuts;
 mod dual;
 mod pools;
 

@@ -11,8 +11,8 @@ use super::{branch_and_cut, few_terminals};
 use crate::bound::{Ascent, Dual, dual_ascent};
 use crate::construct::best_single_vertex;
 use crate::improve::{perturbed_tree, vnd};
-use crate::reduce::{Edits, Kernel, Test, beyond_cutoff};
-use crate::{Bounded, Budget, Random, Scored, proof_threshold};
+use crate::reduce::{Edits, Kernel, Test, beyond_cutoff, beyond_objective};
+use crate::{Bounded, Budget, Random, Scored, is_better, proof_threshold};
 
 /// Open nodes hold at most this many vertices and arcs in all, about 400 MB.
 const MOST_STACKED: u64 = 16_000_000;
@@ -33,7 +33,7 @@ pub fn solve_exactly(
     budget: &Budget,
 ) -> Bounded {
     let integral = graph.is_integral();
-    let mut search = Search { graph, best: start, integral, random, budget };
+    let mut search = Search { graph, best: start, lost_in_lifting: f64::INFINITY, integral, random, budget };
     search.best.offer(graph, best_single_vertex(graph));
     let mut open = vec![Node { kernel: Kernel::new(graph), bound: 0.0, depth: 0 }];
     while !budget.is_exhausted()
@@ -62,7 +62,8 @@ pub fn solve_exactly(
             }
         }
     }
-    let lower_bound = open.iter().map(|node| node.bound).fold(search.best.objective, f64::min);
+    let lower_bound =
+        open.iter().map(|node| node.bound).fold(search.best.objective.min(search.lost_in_lifting), f64::min);
     Bounded::new(search.best, lower_bound, integral)
 }
 
@@ -84,6 +85,8 @@ enum Verdict {
 struct Search<'a, 'b> {
     graph: Graph<'a>,
     best: Scored,
+    /// The least objective that a node promised and its lifted tree did not keep. No bound may pass it.
+    lost_in_lifting: f64,
     integral: bool,
     random: &'b mut Random,
     budget: &'b Budget,
@@ -95,8 +98,12 @@ impl Search<'_, '_> {
     }
 
     fn offer(&mut self, kernel: &Kernel, local: &Scored) {
-        if crate::is_better(kernel.offset() + local.objective, self.best.objective) {
+        let promised = kernel.offset() + local.objective;
+        if is_better(promised, self.best.objective) {
             self.best.offer(self.graph, kernel.lift(&local.tree, self.budget));
+        }
+        if is_better(promised, self.best.objective) {
+            self.lost_in_lifting = self.lost_in_lifting.min(promised);
         }
     }
 
@@ -108,6 +115,9 @@ impl Search<'_, '_> {
         for round in 0.. {
             if node.bound >= self.cutoff() {
                 break;
+            }
+            if let Some(edits) = beyond_objective(node.kernel.graph(), self.best.objective) {
+                node.kernel.rewrite(edits, budget);
             }
             if shrank {
                 // Reductions alone find no tree, so they must leave work for the rest.

@@ -7,15 +7,17 @@ use rand::RngExt;
 use steinwald_graph::{Graph, Vertex};
 
 use super::cut_model::CutModel;
-use super::lp::{Program, Status};
+use super::lp::{Program, Row, Status};
 use super::separation::violated_cuts;
-use crate::bound::{Ascent, dual_ascent};
+use crate::bound::{Ascent, Dual, dual_ascent};
 use crate::construct::{PathRules, best_single_vertex, shortest_path_tree};
 use crate::improve::polish;
 use crate::{Bounded, Budget, Random, Scored, proof_threshold};
 
 /// Beyond this many arcs the program would take gigabytes, and only the dual ascent runs.
 const MOST_ARCS: usize = 2_000_000;
+/// The rows that the dual ascent starts the program with have at most this many terms, of about 60 bytes each.
+const MOST_ASCENT_TERMS: usize = 1_500_000;
 
 /// Improves `start` until it is proven optimal or the budget ends.
 pub fn branch_and_cut(graph: Graph, start: Scored, random: &mut Random, budget: &Budget) -> Bounded {
@@ -25,43 +27,22 @@ pub fn branch_and_cut(graph: Graph, start: Scored, random: &mut Random, budget: 
 /// Looks only for trees below `cutoff`. A bound that reaches it says that there are no more of them.
 pub(super) fn below(graph: Graph, mut best: Scored, cutoff: f64, random: &mut Random, budget: &Budget) -> Bounded {
     let integral = graph.is_integral();
-    let model = CutModel {
-        graph,
-        twins: graph.twins(),
-        root: graph.compulsory_vertices().max_by_key(|&vertex| graph.degree(vertex)),
-    };
+    let twins = graph.twins();
+    let root = graph.compulsory_vertices().max_by_key(|&vertex| graph.degree(vertex));
     let fits = graph.arc_count() <= MOST_ARCS;
-    let dual =
-        dual_ascent(graph, Ascent { root: model.root, guide: None, seed: random.random(), keep_cuts: fits }, budget);
+    let dual = dual_ascent(graph, Ascent { root, guide: None, seed: random.random(), keep_cuts: fits }, budget);
     best.offer(graph, best_single_vertex(graph));
-    best.offer(graph, dual.tree(graph, &model.twins, budget));
+    best.offer(graph, dual.tree(graph, &twins, budget));
     if !fits || dual.lower_bound >= proof_threshold(best.objective, integral) {
         return Bounded::new(best, dual.lower_bound, integral);
     }
+    let model = CutModel { graph, twins, root, ceiling: 2.0 * best.objective };
     let mut program = model.program();
     let compact_rows = program.row_count();
-    let mut inside = vec![false; graph.vertex_count()];
-    let ascent_rows = dual.cuts.iter().filter(|(_, set)| set.len() > 1).map(|(terminal, set)| {
-        set.iter().for_each(|&vertex| inside[vertex as usize] = true);
-        let row = model.cut(*terminal, set, |vertex| inside[vertex as usize]);
-        set.iter().for_each(|&vertex| inside[vertex as usize] = false);
-        row
-    });
-    program.add_rows(ascent_rows.collect());
+    program.add_rows(ascent_rows(&model, &dual));
 
     let free = (program.lower.clone(), program.upper.clone());
-    let mut search = Search {
-        constant: model.constant(),
-        model,
-        program,
-        free,
-        compact_rows,
-        best,
-        cutoff,
-        integral,
-        random,
-        budget,
-    };
+    let mut search = Search { model, program, free, compact_rows, best, cutoff, integral, random, budget };
     let mut open = vec![Node { bound: dual.lower_bound, decisions: Vec::new() }];
     while !budget.is_exhausted()
         && let Some(least) = (0..open.len()).rev().min_by(|&a, &b| open[a].bound.total_cmp(&open[b].bound))
@@ -82,6 +63,28 @@ pub(super) fn below(graph: Graph, mut best: Scored, cutoff: f64, random: &mut Ra
     }
 }
 
+/// The ascent's first cuts as rows. The degree rows already cover the cuts round single vertices.
+fn ascent_rows(model: &CutModel, dual: &Dual) -> Vec<Row> {
+    let mut inside = vec![false; model.graph.vertex_count()];
+    let mut rows = Vec::new();
+    let mut term_count = 0;
+    for (terminal, set) in dual.cuts.iter().filter(|(_, set)| set.len() > 1) {
+        for &vertex in set {
+            inside[vertex as usize] = true;
+        }
+        let row = model.cut(terminal, set, |vertex| inside[vertex as usize]);
+        for &vertex in set {
+            inside[vertex as usize] = false;
+        }
+        term_count += row.terms.len();
+        if term_count > MOST_ASCENT_TERMS {
+            break;
+        }
+        rows.push(row);
+    }
+    rows
+}
+
 #[derive(Clone)]
 struct Node {
     bound: f64,
@@ -91,7 +94,6 @@ struct Node {
 struct Search<'a> {
     model: CutModel<'a>,
     program: Program,
-    constant: f64,
     /// The columns' bounds before any branching.
     free: (Vec<f64>, Vec<f64>),
     compact_rows: usize,
@@ -119,7 +121,6 @@ impl Search<'_> {
         while node.bound < self.cutoff() {
             let status = self.program.solve(self.budget);
             let (bound, reduced_costs) = self.program.safe_bound();
-            let bound = bound + self.constant;
             node.bound = node.bound.max(bound);
             if status == Status::Infeasible {
                 break;

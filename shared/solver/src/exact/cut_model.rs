@@ -11,6 +11,9 @@ pub(super) struct CutModel<'a> {
     pub graph: Graph<'a>,
     pub twins: Vec<u32>,
     pub root: Option<Vertex>,
+    /// Costs and prizes are cut down to this, which must be above a known tree's objective. That keeps the
+    /// optimum, and keeps huge values from swallowing the others within the solver's tolerances.
+    pub ceiling: f64,
 }
 
 impl CutModel<'_> {
@@ -22,15 +25,10 @@ impl CutModel<'_> {
         self.root.is_none().then(|| self.vertex_column(vertex) + self.graph.vertex_count() as u32)
     }
 
-    /// What the objective lacks, as a vertex's column earns its prize instead of paying for its absence.
-    pub fn constant(&self) -> f64 {
-        steinwald_graph::accurate_sum(self.optional_prizes())
-    }
-
     fn optional_prizes(&self) -> impl Iterator<Item = f64> {
-        self.graph
-            .vertices()
-            .map(|vertex| if self.graph.is_compulsory(vertex) { 0.0 } else { self.graph.prize(vertex) })
+        self.graph.vertices().map(|vertex| {
+            if self.graph.is_compulsory(vertex) { 0.0 } else { self.graph.prize(vertex).min(self.ceiling) }
+        })
     }
 
     /// The degree and flow-balance rows, (1) and (3) of the paper.
@@ -40,10 +38,11 @@ impl CutModel<'_> {
         let costs = graph
             .costs()
             .iter()
-            .copied()
+            .map(|cost| cost.min(self.ceiling))
             .chain(self.optional_prizes().map(|prize| -prize))
             .chain(starts.clone().map(|_| 0.0));
-        let mut program = Program::new(costs.collect());
+        // A vertex's column earns its prize instead of paying for its absence, so all prizes are paid first.
+        let mut program = Program::new(costs.collect(), self.optional_prizes().collect());
         let mut rows = Vec::new();
         for vertex in graph.vertices() {
             let presence = (self.vertex_column(vertex), -1.0);

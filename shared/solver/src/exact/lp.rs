@@ -55,7 +55,7 @@ unsafe extern "C" {
     fn Clp_getRowPrice(model: Model) -> *const f64;
 }
 
-/// The sum of the terms is at least, or exactly, `bound`.
+/// The sum of the terms is at least, or exactly, `bound`. Factors and bounds are 1, 0 or -1.
 #[derive(Clone, Debug)]
 pub(super) struct Row {
     pub terms: Vec<(u32, f64)>,
@@ -74,6 +74,7 @@ pub(super) enum Status {
 pub(super) struct Program {
     model: Model,
     costs: Vec<f64>,
+    constant: Sum,
     /// Clp's tolerances are absolute, so it sees the costs divided by this.
     scale: f64,
     pub lower: Vec<f64>,
@@ -84,7 +85,7 @@ pub(super) struct Program {
 }
 
 impl Program {
-    pub fn new(costs: Vec<f64>) -> Self {
+    pub fn new(costs: Vec<f64>, constant: Sum) -> Self {
         let mut sizes: Vec<_> = costs.iter().map(|cost| cost.abs()).filter(|&size| size > 0.0).collect();
         sizes.sort_by(f64::total_cmp);
         let scale = sizes.last().map_or(1.0, |largest| sizes[sizes.len() / 2].max(largest * 1e-12));
@@ -113,7 +114,17 @@ impl Program {
             Clp_setPerturbation(model, 50);
             model
         };
-        Self { model, values: vec![0.0; costs.len()], costs, scale, lower, upper, rows: Vec::new(), prices: Vec::new() }
+        Self {
+            model,
+            values: vec![0.0; costs.len()],
+            costs,
+            constant,
+            scale,
+            lower,
+            upper,
+            rows: Vec::new(),
+            prices: Vec::new(),
+        }
     }
 
     pub fn row_count(&self) -> usize {
@@ -204,28 +215,41 @@ impl Program {
             Clp_freeRay(self.model, ray.as_ptr());
             copy
         };
+        let no_costs = vec![0.0; self.costs.len()];
         // Its sign differs between versions of Clp.
-        [1.0, -1.0].into_iter().any(|sign| self.bound_at(vec![0.0; self.costs.len()], &ray, sign).0 > 1e-9)
+        [1.0, -1.0].into_iter().any(|sign| self.bound_at(&no_costs, Sum::default(), &ray, sign).0 > 1e-9)
     }
 
     /// A bound and reduced costs that hold whatever errors the solver made (Neumaier and Shcherbina):
     /// any prices of the right sign give one, since every variable is bounded.
     pub fn safe_bound(&self) -> (f64, Vec<f64>) {
-        self.bound_at(self.costs.clone(), &self.prices, self.scale)
+        self.bound_at(&self.costs, self.constant, &self.prices, self.scale)
     }
 
-    fn bound_at(&self, costs: Vec<f64>, prices: &[f64], factor: f64) -> (f64, Vec<f64>) {
-        let (mut reduced, mut bound, mut magnitude) = (costs, Sum::default(), 0.0);
+    /// The terms cancel, and may be far larger than their total. So every sum keeps what it rounds off, which
+    /// leaves an error of the order of ε² for each term, and that is taken off as well.
+    fn bound_at(&self, costs: &[f64], constant: Sum, prices: &[f64], factor: f64) -> (f64, Vec<f64>) {
+        let mut reduced: Vec<Sum> = costs.iter().map(|&cost| Sum::from_iter([cost])).collect();
+        let mut bound = constant;
+        let mut magnitude = constant.total() + costs.iter().map(|cost| cost.abs()).sum::<f64>();
+        let mut term_count = costs.len();
         for (row, &price) in self.rows.iter().zip(prices).filter(|(_, price)| price.is_finite()) {
             let price = if row.is_equation { factor * price } else { (factor * price).max(0.0) };
             bound.add(price * row.bound);
-            magnitude += price.abs();
-            row.terms.iter().for_each(|&(column, value)| reduced[column as usize] -= price * value);
+            for &(column, value) in &row.terms {
+                reduced[column as usize].add(-price * value);
+            }
+            magnitude += price.abs() * (row.terms.len() + 1) as f64;
+            term_count += row.terms.len() + 1;
         }
-        for (column, &cost) in reduced.iter().enumerate() {
-            bound.add(cost * if cost < 0.0 { self.upper[column] } else { self.lower[column] });
+        for (column, cost) in reduced.iter().enumerate() {
+            let cheapest_value = if cost.total() < 0.0 { self.upper[column] } else { self.lower[column] };
+            if cheapest_value > 0.0 {
+                bound.merge(*cost);
+            }
         }
-        (bound.total() - 16.0 * f64::EPSILON * magnitude, reduced)
+        let error = (term_count as f64 * f64::EPSILON).powi(2) * magnitude;
+        (bound.total() - error, reduced.iter().map(Sum::total).collect())
     }
 }
 

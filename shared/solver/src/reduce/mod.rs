@@ -11,12 +11,14 @@ mod edits;
 mod kernel;
 mod lifting;
 mod reduced_cost;
+mod upper_bound;
 mod walks;
 
 pub(crate) use edits::Edits;
 pub use kernel::Kernel;
 pub use lifting::Lifting;
 pub(crate) use reduced_cost::beyond_cutoff;
+pub(crate) use upper_bound::beyond_objective;
 
 use crate::Budget;
 use crate::bound::Dual;

@@ -116,8 +116,10 @@ impl<'a> TreeEditor<'a> {
                 self.original.objective(self.graph),
                 steinwald_graph::verify(self.graph, &tree).expect("a tree").objective(),
             );
+            // Negative prizes can cancel terms that are far larger than the objective.
+            let cancelled: f64 = self.graph.prizes().iter().map(|prize| -prize.min(0.0)).sum();
             assert!(
-                (before - self.gain - after).abs() <= 1e-9 * (1.0 + before.abs()),
+                (before - self.gain - after).abs() <= 1e-9 * (1.0 + before.abs() + cancelled),
                 "{before} - {} is not {after}",
                 self.gain
             );

@@ -5,3 +5,4 @@ mod cases;
 mod construction;
 mod improvement;
 mod reductions;
+mod wide_values;

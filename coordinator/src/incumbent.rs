@@ -1,0 +1,111 @@
+//! The best tree and bound of the graph that the methods search, and how they reach the user.
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use steinwald_graph::{Graph, Tree};
+use steinwald_solver::normal_form::WayBack;
+use steinwald_solver::{Scored, Standing, is_better};
+
+use crate::Monitor;
+
+pub(crate) struct Incumbent<'a> {
+    searched: Graph<'a>,
+    /// The user's graph and the way back to it, if the searched graph is its normal form.
+    origin: Option<(Graph<'a>, WayBack)>,
+    monitor: &'a Monitor,
+    integral: OnceLock<bool>,
+    known: Mutex<Known>,
+}
+
+#[derive(Default)]
+struct Known {
+    best: Option<Arc<Scored>>,
+    /// The best tree's objective in the user's graph.
+    restored_objective: f64,
+    lower_bound: Option<f64>,
+    is_proven: bool,
+}
+
+impl<'a> Incumbent<'a> {
+    pub fn new(searched: Graph<'a>, origin: Option<(Graph<'a>, WayBack)>, monitor: &'a Monitor) -> Self {
+        Self { searched, origin, monitor, integral: OnceLock::new(), known: Mutex::default() }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Known> {
+        self.known.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn is_integral(&self) -> bool {
+        *self.integral.get_or_init(|| self.searched.is_integral())
+    }
+
+    pub fn best(&self) -> Option<Arc<Scored>> {
+        self.lock().best.clone()
+    }
+
+    /// Infinity while there is no tree.
+    pub fn objective(&self) -> f64 {
+        self.best().map_or(f64::INFINITY, |best| best.objective)
+    }
+
+    pub fn is_proven(&self) -> bool {
+        self.lock().is_proven
+    }
+
+    /// A tree of the user's graph as one of the searched graph, unless it is too poor to be one.
+    pub fn enter(&self, tree: &Tree) -> Option<Scored> {
+        let entered = match self.origin {
+            Some((_, way_back)) => way_back.enter(self.searched, tree)?,
+            None => tree.clone(),
+        };
+        Some(Scored::new(self.searched, entered))
+    }
+
+    pub fn offer(&self, found: Scored) {
+        let mut known = self.lock();
+        if known.best.as_ref().is_some_and(|best| !is_better(found.objective, best.objective)) {
+            return;
+        }
+        let found = Arc::new(found);
+        let restored = self.restore(&found);
+        known.restored_objective = restored.objective;
+        known.best = Some(found);
+        let standing = self.judge(&mut known);
+        self.monitor.record(Some(restored), standing);
+    }
+
+    /// A tree to use only if the method gives none of its own in time.
+    pub fn set_fallback(&self, found: Scored) {
+        self.monitor.set_fallback(self.restore(&Arc::new(found)));
+    }
+
+    pub fn raise_bound(&self, bound: f64) {
+        let mut known = self.lock();
+        if known.lower_bound.is_none_or(|before| bound > before) {
+            known.lower_bound = Some(bound);
+            let standing = self.judge(&mut known);
+            self.monitor.record(None, standing);
+        }
+    }
+
+    fn restore(&self, found: &Arc<Scored>) -> Arc<Scored> {
+        match self.origin {
+            Some((original, way_back)) => Arc::new(way_back.restore(original, &found.tree)),
+            None => Arc::clone(found),
+        }
+    }
+
+    /// Holds the bound against the best tree, and returns what it says in the user's terms.
+    fn judge(&self, known: &mut Known) -> Standing {
+        let (Some(best), Some(bound)) = (&known.best, known.lower_bound) else { return Standing::Unknown };
+        let standing = Standing::of(best.objective, bound, self.is_integral());
+        known.is_proven = standing == Standing::Optimal;
+        if standing == Standing::Unknown {
+            // A false bound must not keep the true ones out.
+            known.lower_bound = None;
+        }
+        self.origin.map_or(standing, |(original, way_back)| {
+            way_back.restore_standing(original, standing, best.objective, known.restored_objective)
+        })
+    }
+}
