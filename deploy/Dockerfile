@@ -1,6 +1,6 @@
-# The static binary and nothing else. deploy/build-image.sh builds it and then this image.
+# The static binary and an empty /tmp, where a worker keeps graphs. deploy/build-image.sh lays both out in root/.
 FROM scratch
-COPY steinwald /steinwald
+COPY root /
 USER 65532:65532
 EXPOSE 7400
 ENTRYPOINT ["/steinwald"]

@@ -10,5 +10,9 @@ mkdir -p "$libraries"
 ln -sf "$(c++ -print-file-name=libstdc++.a)" "$libraries/libstdc++.so"
 cargo rustc --release --locked --package steinwald --bin steinwald -- \
   -C target-feature=+crt-static -C strip=symbols -L "$libraries"
-cp target/release/steinwald deploy/steinwald
-docker build --tag "${1:-steinwald:latest}" deploy
+
+# The image has no shell to make a folder with. Any user may write to this one, as `docker run --user` needs.
+context=target/image
+install -d -m 1777 "$context/root/tmp"
+install -m 755 target/release/steinwald "$context/root/steinwald"
+docker build --tag "${1:-steinwald:latest}" --file deploy/Dockerfile "$context"
