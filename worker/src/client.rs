@@ -1,50 +1,29 @@
 //! The worker's life: dial the coordinator, serve it, and dial again.
 
-use std::net::SocketAddr;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use steinwald_proto::Security;
 use tokio::sync::{Mutex, watch};
-use tonic::transport::server::TcpIncoming;
-use tonic::transport::{Channel, Endpoint, Server};
+use tonic::transport::{Channel, Endpoint};
 use tonic::{Code, Status};
 use tracing::{info, warn};
 
 use crate::cache::GraphCache;
+use crate::options::{Options, WorkerError};
 use crate::session::{Ending, Session};
+use crate::status::{causes, describe};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(25);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
-
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// HOST:PORT.
-    pub coordinator: String,
-    pub name: String,
-    pub slots: usize,
-    pub security: Security,
-    /// The name that the coordinator's certificate must hold, if it is not the host dialled.
-    pub tls_name: Option<String>,
-    pub cache_folder: Option<PathBuf>,
-    pub cache_bytes: u64,
-    /// Leave after one solve, instead of waiting for the next.
-    pub once: bool,
-    /// Fail after this long without a coordinator.
-    pub patience: Option<Duration>,
-    /// Where to serve the gRPC health service.
-    pub health: Option<SocketAddr>,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum WorkerError {
-    #[error("{0}")]
-    Settings(String),
-    #[error("{0}")]
-    Failed(String),
-}
+/// A sane coordinator answers at once, but the kernel of a frozen one still accepts connections.
+const LONGEST_ATTEMPT: Duration = Duration::from_secs(30);
+/// However little patience is left, a healthy coordinator gets this long to answer.
+const SHORTEST_WAIT: Duration = Duration::from_secs(2);
+/// Without pings, which are off by default, a cut cable or a frozen coordinator would never be noticed.
+const PING_AFTER: Duration = Duration::from_secs(5);
+/// The answer to a ping may be queued behind megabytes of tasks.
+const PING_ANSWERED_WITHIN: Duration = Duration::from_secs(20);
 
 /// Works until `shutdown` is set. Tasks run on rayon's global pool.
 pub fn run(options: Options, shutdown: Arc<AtomicBool>) -> Result<(), WorkerError> {
@@ -55,21 +34,13 @@ pub fn run(options: Options, shutdown: Arc<AtomicBool>) -> Result<(), WorkerErro
     outcome.map_err(|error| WorkerError::Failed(format!("internal error: {error}")))?
 }
 
-fn serve_health(address: SocketAddr) -> Result<(), WorkerError> {
-    let incoming = TcpIncoming::bind(address)
-        .map_err(|error| WorkerError::Failed(format!("cannot listen on {address}: {error}")))?;
-    info!(address = %incoming.local_addr().unwrap_or(address), "serving health checks");
-    let (_, health) = tonic_health::server::health_reporter();
-    tokio::spawn(Server::builder().add_service(health).serve_with_incoming(incoming));
-    Ok(())
-}
-
 async fn work(options: Options, shutdown: Arc<AtomicBool>) -> Result<(), WorkerError> {
-    options.health.map(serve_health).transpose()?;
     let endpoint = endpoint(&options).map_err(WorkerError::Settings)?;
-    let cache = GraphCache::new(options.cache_folder.clone(), options.cache_bytes);
-    let cache =
-        Arc::new(Mutex::new(cache.map_err(|error| WorkerError::Settings(format!("cannot use --cache-dir: {error}")))?));
+    let cache = GraphCache::new(options.cache_folder.clone(), options.cache_bytes).map_err(WorkerError::Settings)?;
+    let cache = Arc::new(Mutex::new(cache));
+    if let Some(address) = &options.health {
+        crate::health::serve(address)?;
+    }
     let (signal, mut leaving) = watch::channel(false);
     tokio::spawn(async move {
         while !shutdown.load(Relaxed) {
@@ -78,11 +49,13 @@ async fn work(options: Options, shutdown: Arc<AtomicBool>) -> Result<(), WorkerE
         signal.send_replace(true);
     });
 
-    let (mut pause, mut alone_since, mut last_complaint) = (FIRST_PAUSE, Instant::now(), String::new());
+    let mut absence = Absence::new();
     loop {
         let opening = async { Session::open(dial(&endpoint, &options).await?, &options, &cache).await };
+        let allowed = within_patience(LONGEST_ATTEMPT, absence.patience_left(&options));
         let opened = tokio::select! {
             opened = opening => opened,
+            () = tokio::time::sleep(allowed) => Err(Status::unavailable("it does not answer")),
             _ = leaving.wait_for(|&leaving| leaving) => return Ok(()),
         };
         match opened {
@@ -94,31 +67,59 @@ async fn work(options: Options, shutdown: Arc<AtomicBool>) -> Result<(), WorkerE
                     Ok(Ending::Finished) => info!("the solve is over; waiting for the next"),
                     Err(status) => warn!(cause = describe(&status), "lost the coordinator"),
                 }
-                (pause, alone_since, last_complaint) = (FIRST_PAUSE, Instant::now(), String::new());
+                absence = Absence::new();
             }
-            Err(status) => {
-                let complaint = describe(&status);
-                check_worth_retrying(&status, &complaint)?;
-                if options.patience.is_some_and(|patience| alone_since.elapsed() > patience) {
-                    return Err(WorkerError::Failed(format!(
-                        "gave up on the coordinator at {}: {complaint}",
-                        options.coordinator
-                    )));
-                }
-                if complaint != last_complaint {
-                    info!(coordinator = options.coordinator, cause = complaint, "waiting for the coordinator");
-                }
-                (pause, last_complaint) = (LONGEST_PAUSE.min(2 * pause), complaint);
-            }
+            Err(status) => absence.note_failure(&status, &options)?,
         }
-        // Workers that lost the coordinator together should not all dial again together.
-        let jitter =
-            steinwald_solver::mix_seed(std::process::id().into(), alone_since.elapsed().as_nanos() as u64) % 512;
         tokio::select! {
-            () = tokio::time::sleep(pause.mul_f64(0.5 + jitter as f64 / 1024.0)) => {}
+            () = tokio::time::sleep(absence.next_pause()) => {}
             _ = leaving.wait_for(|&leaving| leaving) => return Ok(()),
         }
     }
+}
+
+/// A stretch of time without a coordinator.
+struct Absence {
+    since: Instant,
+    pause: Duration,
+    last_complaint: String,
+}
+
+impl Absence {
+    fn new() -> Self {
+        Self { since: Instant::now(), pause: FIRST_PAUSE, last_complaint: String::new() }
+    }
+
+    fn patience_left(&self, options: &Options) -> Option<Duration> {
+        options.patience.map(|patience| patience.saturating_sub(self.since.elapsed()))
+    }
+
+    /// Fails if the worker is not to dial again.
+    fn note_failure(&mut self, status: &Status, options: &Options) -> Result<(), WorkerError> {
+        let complaint = describe(status);
+        check_worth_retrying(status, &complaint)?;
+        if self.patience_left(options) == Some(Duration::ZERO) {
+            let address = &options.coordinator;
+            return Err(WorkerError::Failed(format!("gave up on the coordinator at {address}: {complaint}")));
+        }
+        if complaint != self.last_complaint {
+            info!(coordinator = options.coordinator, cause = complaint, "waiting for the coordinator");
+        }
+        self.pause = LONGEST_PAUSE.min(2 * self.pause);
+        self.last_complaint = complaint;
+        Ok(())
+    }
+
+    /// From half the pause to all of it, so that workers that lost the coordinator together do not dial together.
+    fn next_pause(&self) -> Duration {
+        let noise = steinwald_solver::mix_seed(std::process::id().into(), self.since.elapsed().as_nanos() as u64);
+        self.pause.mul_f64(0.5 + 0.5 * (noise as f64 / u64::MAX as f64))
+    }
+}
+
+/// Shortens a wait for the coordinator to the worker's patience.
+fn within_patience(wait: Duration, patience: Option<Duration>) -> Duration {
+    patience.map_or(wait, |patience| patience.clamp(SHORTEST_WAIT, wait))
 }
 
 fn endpoint(options: &Options) -> Result<Endpoint, String> {
@@ -127,12 +128,11 @@ fn endpoint(options: &Options) -> Result<Endpoint, String> {
     let endpoint = Endpoint::from_shared(format!("{scheme}://{}", options.coordinator))
         .ok()
         .filter(|endpoint| endpoint.uri().port().is_some());
-    // Without keepalive, which is off by default, a cut cable would never be noticed.
     let endpoint = endpoint
         .ok_or_else(|| format!("--coordinator {:?} is not HOST:PORT", options.coordinator))?
         .connect_timeout(Duration::from_secs(5))
-        .http2_keep_alive_interval(Duration::from_secs(5))
-        .keep_alive_timeout(Duration::from_secs(20))
+        .http2_keep_alive_interval(within_patience(PING_AFTER, options.patience))
+        .keep_alive_timeout(within_patience(PING_ANSWERED_WITHIN, options.patience))
         .initial_stream_window_size(4 << 20)
         .initial_connection_window_size(16 << 20);
     let Some(tls) = tls else { return Ok(endpoint) };
@@ -163,16 +163,4 @@ fn check_worth_retrying(status: &Status, complaint: &str) -> Result<(), WorkerEr
         ),
         _ => Ok(()),
     }
-}
-
-pub(crate) fn describe(status: &Status) -> String {
-    let text = std::error::Error::source(status).map_or_else(|| status.message().to_owned(), causes);
-    text.replace(char::is_control, " ")
-}
-
-fn causes(error: &(dyn std::error::Error + 'static)) -> String {
-    let mut chain: Vec<_> =
-        std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect();
-    chain.dedup();
-    chain.join(": ")
 }

@@ -74,7 +74,7 @@ impl Run<'_> {
             }
             Job::MaxSum { settings, polish } => {
                 let needed = max_sum::memory_needed(graph, settings.depth);
-                if needed > 1 << 26 && needed > crate::available_memory() {
+                if !crate::memory::could_hold(needed) {
                     return Err(format!(
                         "max-sum at depth {} needs {} MiB, more than is free",
                         settings.depth,

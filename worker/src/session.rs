@@ -11,7 +11,8 @@ use steinwald_proto::wire::coordinator_client::CoordinatorClient;
 use steinwald_proto::wire::coordinator_message::Kind as Order;
 use steinwald_proto::wire::worker_message::Kind as Message;
 use steinwald_proto::{
-    Assembler, MAX_MESSAGE_BYTES, Outcome, PROTOCOL, RELEASE, TaskId, Token, chunks, decode_task, encode_report, wire,
+    Assembler, MAX_MESSAGE_BYTES, Outcome, PROTOCOL, RELEASE, Task, TaskId, Token, chunks, decode_task, encode_report,
+    wire,
 };
 use steinwald_solver::Budget;
 use tokio::sync::{Mutex, mpsc, oneshot, watch};
@@ -22,10 +23,9 @@ use tonic::{Request, Status, Streaming};
 use tracing::{info, warn};
 
 use crate::cache::GraphCache;
-use crate::client::{Options, describe};
-
-/// A sane coordinator answers at once; a frozen one should not hold the worker for ever.
-const WELCOME_WITHIN: Duration = Duration::from_secs(30);
+use crate::memory::when_memory_allows;
+use crate::options::Options;
+use crate::status::describe;
 
 pub(crate) enum Ending {
     Finished,
@@ -50,6 +50,8 @@ pub(crate) struct Session {
     heartbeat: Duration,
     assembler: Assembler,
     largest_task: usize,
+    /// A task that is too large, and whose remaining chunks are dropped.
+    refused: Option<TaskId>,
     held: HashMap<TaskId, Held>,
     running: JoinSet<()>,
 }
@@ -83,13 +85,10 @@ impl Session {
         }))
         .await;
         let request = link.request(ReceiverStream::new(outgoing));
-        let greeting = async {
-            let mut orders = link.client.work(request).await?.into_inner();
-            Ok::<_, Status>((orders.message().await?.and_then(|message| message.kind), orders))
+        let mut orders = link.client.work(request).await?.into_inner();
+        let Some(Order::Welcome(welcome)) = orders.message().await?.and_then(|message| message.kind) else {
+            return Err(Status::unavailable("the coordinator sent no welcome"));
         };
-        let unwelcome = || Status::unavailable("the coordinator sent no welcome");
-        let (first, orders) = tokio::time::timeout(WELCOME_WITHIN, greeting).await.map_err(|_| unwelcome())??;
-        let Some(Order::Welcome(welcome)) = first else { return Err(unwelcome()) };
         if welcome.release != RELEASE {
             warn!(
                 coordinator = welcome.release,
@@ -105,6 +104,7 @@ impl Session {
             heartbeat,
             assembler: Assembler::default(),
             largest_task,
+            refused: None,
             held: HashMap::new(),
             running: JoinSet::new(),
         })
@@ -141,14 +141,7 @@ impl Session {
 
     fn obey(&mut self, order: Option<Order>) -> Result<(), Status> {
         match order {
-            Some(Order::Task(chunk)) => {
-                let task = chunk.task;
-                if let Some(payload) =
-                    self.assembler.add(chunk, self.largest_task).map_err(|error| Status::aborted(error.to_string()))?
-                {
-                    self.start(task, payload);
-                }
-            }
+            Some(Order::Task(chunk)) => self.receive(chunk)?,
             Some(Order::Cancel(task)) => drop(self.held.remove(&task)),
             Some(Order::WrapUp(_)) => self.held.values().for_each(|held| held.stop.store(true, SeqCst)),
             // Later releases may add orders.
@@ -157,14 +150,41 @@ impl Session {
         Ok(())
     }
 
-    fn start(&mut self, task: TaskId, payload: Vec<u8>) {
-        let (mut link, stop, silenced) =
-            (self.link.clone(), Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
-        let flags = (Arc::clone(&stop), Arc::clone(&silenced));
+    fn receive(&mut self, chunk: wire::Chunk) -> Result<(), Status> {
+        let task = chunk.task;
+        let has_more = !chunk.last;
+        if self.refused == Some(task) {
+            self.refused = has_more.then_some(task);
+            return Ok(());
+        }
+        match self.assembler.add(chunk, self.largest_task) {
+            Ok(None) => {}
+            Ok(Some(payload)) => self.start(task, Ok(payload)),
+            // Hanging up would look like a crash, and the task would come again.
+            Err(error) if self.assembler.open() == Some(task) => {
+                self.assembler = Assembler::default();
+                self.refused = has_more.then_some(task);
+                self.start(task, Err(format!("the task is too large for this worker's memory: {error}")));
+            }
+            Err(error) => return Err(Status::aborted(error.to_string())),
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, task: TaskId, payload: Result<Vec<u8>, String>) {
+        let mut link = self.link.clone();
+        let stop = Arc::new(AtomicBool::new(false));
+        let silenced = Arc::new(AtomicBool::new(false));
+        let task_stop = Arc::clone(&stop);
+        let task_silenced = Arc::clone(&silenced);
         let handle = self.running.spawn(async move {
-            let report = link.run(payload, flags.0).await.inspect_err(|cause| warn!(task, cause, "a task failed"));
-            if !flags.1.load(SeqCst) {
-                let (payload, _turn) = (encode_report(&report), link.reporting.lock().await);
+            let report = async { link.run(payload?, task_stop).await }.await;
+            if let Err(cause) = &report {
+                warn!(task, cause, "a task failed");
+            }
+            if !task_silenced.load(SeqCst) {
+                let payload = encode_report(&report);
+                let _turn = link.reporting.lock().await;
                 for chunk in chunks(task, &payload) {
                     link.send(Message::Report(chunk)).await;
                 }
@@ -198,10 +218,9 @@ impl Link {
             None => None,
         };
         let (done, report) = oneshot::channel();
-        rayon::spawn(move || {
-            drop(
-                done.send(received.complete(shared).map_err(malformed).and_then(|task| crate::execute(&task, &budget))),
-            )
+        rayon::spawn(move || match received.complete(shared) {
+            Ok(task) => execute_in_turn(Arc::new(task), budget, done),
+            Err(error) => drop(done.send(Err(malformed(error)))),
         });
         report.await.map_err(|_| "the task was lost")?
     }
@@ -223,4 +242,14 @@ impl Link {
         info!(bytes = store.bytes().len(), "fetched a graph");
         Ok(store)
     }
+}
+
+fn execute_in_turn(task: Arc<Task>, budget: Budget, done: oneshot::Sender<Result<Outcome, String>>) {
+    when_memory_allows(&Arc::clone(&task), move |reservation| {
+        rayon::spawn(move || {
+            let report = crate::execute(&task, &budget);
+            drop(reservation);
+            drop(done.send(report));
+        });
+    });
 }

@@ -22,6 +22,12 @@ impl SpawnedWorkers {
         if address.ip().is_unspecified() {
             address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
         }
+        // The workers' own logs are not shown.
+        if count > 0
+            && let Err(cause) = steinwald_worker::check_graph_folder(None)
+        {
+            tracing::warn!(cause, "the spawned workers will not start");
+        }
         let failure = |error| Failure::runtime(format!("cannot start a worker process: {error}"));
         let mut workers = Self::default();
         for index in 1..=count {

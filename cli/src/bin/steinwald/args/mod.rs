@@ -118,7 +118,7 @@ pub struct Worker {
     pub cache_size: u32,
     /// Serve the gRPC health service here, for probes
     #[arg(long, value_name = "HOST:PORT")]
-    pub health: Option<std::net::SocketAddr>,
+    pub health: Option<String>,
     /// Leave when standard input closes, which it does when the coordinator that spawned this worker dies
     #[arg(long, hide = true)]
     pub follow_stdin: bool,

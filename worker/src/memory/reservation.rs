@@ -1,0 +1,166 @@
+//! Tasks that start together would all see the same free memory, so each reserves its share first.
+//!
+//! A task that does not fit waits in a queue, and never on a thread: a rayon thread may pick up a new task in the
+//! middle of another, and would then wait for itself.
+
+use std::collections::VecDeque;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use steinwald_proto::{Job, Task};
+use steinwald_solver::max_sum;
+
+use super::{available_memory, table_entry};
+
+/// A task this small ends in about the time that measuring the memory takes.
+const NEGLIGIBLE_BYTES: u64 = 4 << 20;
+
+static PROCESS: Account = Account::new(measure);
+
+/// Calls `start` once the task fits beside those that run, or none runs. `start` must only hand the task to a pool.
+pub fn when_memory_allows(task: &Task, start: impl FnOnce(Reservation) + Send + 'static) {
+    // Only Max-Sum needs many times the size of its graph, by an amount that is known beforehand.
+    let bytes = match task.job {
+        Job::MaxSum { settings, .. } => max_sum::memory_needed(task.graph(), settings.depth),
+        _ => 0,
+    };
+    PROCESS.request(bytes, Box::new(start));
+}
+
+/// Whether a task of this size fits, once no other runs.
+pub(crate) fn could_hold(bytes: u64) -> bool {
+    bytes <= NEGLIGIBLE_BYTES || bytes <= PROCESS.lock().capacity(measure())
+}
+
+/// Dropping it lets waiting tasks start.
+pub struct Reservation {
+    account: &'static Account,
+    bytes: u64,
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        if self.bytes > 0 {
+            self.account.lock().reserved -= self.bytes;
+            self.account.start_what_fits();
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Measurement {
+    free: u64,
+    /// What this process has allocated and touched, or zero where the platform does not say.
+    own: u64,
+}
+
+fn measure() -> Measurement {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let own_kib = table_entry(&status, "RssAnon:").unwrap_or(0);
+    Measurement { free: available_memory(), own: own_kib << 10 }
+}
+
+type Start = Box<dyn FnOnce(Reservation) + Send>;
+
+struct Account {
+    measure: fn() -> Measurement,
+    balance: Mutex<Balance>,
+}
+
+struct Balance {
+    reserved: u64,
+    most_reserved: u64,
+    own_before_tasks: Option<u64>,
+    waiting: VecDeque<(u64, Start)>,
+}
+
+impl Account {
+    const fn new(measure: fn() -> Measurement) -> Self {
+        let balance = Balance { reserved: 0, most_reserved: 0, own_before_tasks: None, waiting: VecDeque::new() };
+        Self { measure, balance: Mutex::new(balance) }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Balance> {
+        self.balance.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn request(&'static self, bytes: u64, start: Start) {
+        if bytes <= NEGLIGIBLE_BYTES {
+            return start(Reservation { account: self, bytes: 0 });
+        }
+        self.lock().waiting.push_back((bytes, start));
+        self.start_what_fits();
+    }
+
+    fn start_what_fits(&'static self) {
+        while let Some((bytes, start)) = self.reserve_for_next() {
+            start(Reservation { account: self, bytes });
+        }
+    }
+
+    fn reserve_for_next(&self) -> Option<(u64, Start)> {
+        let mut balance = self.lock();
+        let wanted = balance.waiting.front()?.0;
+        let capacity = balance.capacity((self.measure)());
+        if balance.reserved.saturating_add(wanted) <= capacity {
+            balance.reserved += wanted;
+            balance.most_reserved = balance.most_reserved.max(balance.reserved);
+        } else if balance.reserved == 0 {
+            // Waiting cannot help. The task starts, so that its own check reports the shortage.
+            balance.reserved = wanted;
+        } else {
+            return None;
+        }
+        balance.waiting.pop_front()
+    }
+}
+
+impl Balance {
+    /// What all tasks together may take. That includes what they have taken already: either its task still holds a
+    /// reservation for it, or the allocator keeps it for the next task.
+    fn capacity(&mut self, now: Measurement) -> u64 {
+        let grown_by = now.own.saturating_sub(*self.own_before_tasks.get_or_insert(now.own));
+        now.free.saturating_add(grown_by.min(self.most_reserved))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+    use std::sync::mpsc::{Receiver, channel};
+
+    use super::*;
+
+    const GIB: u64 = 1 << 30;
+
+    fn request(account: &'static Account, bytes: u64) -> Receiver<Reservation> {
+        let (started, reservation) = channel();
+        account.request(bytes, Box::new(move |reservation| started.send(reservation).unwrap()));
+        reservation
+    }
+
+    #[test]
+    fn tasks_that_do_not_fit_together_take_turns() {
+        static ACCOUNT: Account = Account::new(|| Measurement { free: 10 * GIB, own: 0 });
+        let [first, second, third, oversized] = [4, 4, 4, 11].map(|size| request(&ACCOUNT, size * GIB));
+        let first = first.try_recv().unwrap();
+        let second = second.try_recv().unwrap();
+        assert!(third.try_recv().is_err());
+        assert!(request(&ACCOUNT, 1000).try_recv().is_ok());
+        drop(first);
+        let third = third.try_recv().unwrap();
+        drop(second);
+        assert!(oversized.try_recv().is_err());
+        drop(third);
+        assert!(oversized.try_recv().is_ok());
+    }
+
+    #[test]
+    fn memory_that_tasks_have_taken_is_not_counted_twice() {
+        static TAKEN: AtomicU64 = AtomicU64::new(0);
+        static ACCOUNT: Account =
+            Account::new(|| Measurement { free: 10 * GIB - TAKEN.load(Relaxed), own: GIB + TAKEN.load(Relaxed) });
+        let _first = request(&ACCOUNT, 6 * GIB).try_recv().unwrap();
+        TAKEN.store(6 * GIB, Relaxed);
+        assert!(request(&ACCOUNT, 4 * GIB).try_recv().is_ok());
+    }
+}
