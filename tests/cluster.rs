@@ -8,7 +8,7 @@ use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
-use crate::harness::{Folder, Process, assert_same_tree, hypercube};
+use crate::harness::{Folder, Process, assert_same_tree, finish, hypercube};
 
 /// Logged when a task's result is merged, so the solve is under way.
 pub const UNDER_WAY: &str = "task purpose";
@@ -137,6 +137,31 @@ fn graphs_tasks_and_reports_may_be_larger_than_a_grpc_message() {
         assert!(bytes("bytes_sent=") > 4 << 20 && bytes("bytes_received=") > 4 << 20, "{}", ran.log);
         assert_eq!(ran.json()["vertices"].as_array().unwrap().len(), 300_000);
     }
+}
+
+#[test]
+fn a_worker_with_nowhere_to_keep_graphs_says_so_at_its_start() {
+    let folder = cube();
+    let without_temporary_folder = |line: &str| {
+        let mut command = folder.command(line);
+        command.env("TMPDIR", folder.path("missing"));
+        finish(command)
+    };
+    let (mut coordinator, address) = folder.coordinator("cube.stp --min-workers 1 --algorithm spt");
+    let worker = format!("worker --coordinator {address} --once --give-up-after 60");
+    without_temporary_folder(&worker).expect(2, &["missing", "TMPDIR", "--cache-dir"]);
+    without_temporary_folder(&format!("{worker} --cache-dir cube.stp")).expect(2, &["--cache-dir cube.stp"]);
+    without_temporary_folder(&format!("{worker} --cache-dir cache")).expect(0, &["fetched a graph"]);
+    coordinator.expect(0, &[]);
+    without_temporary_folder("solve cube.stp --algorithm spt --spawn-workers 1").expect(0, &["TMPDIR"]);
+}
+
+#[test]
+fn the_health_address_may_name_its_host() {
+    let folder = cube();
+    let (_coordinator, address) = folder.coordinator("cube.stp --min-workers 2");
+    folder.worker(&address, "--health localhost:0").wait_for("serving health checks");
+    folder.worker(&address, "--health localhost").expect(2, &["--health", "HOST:PORT"]);
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -94,10 +94,7 @@ impl Folder {
     }
 
     pub fn start(&self, line: &str) -> Process {
-        let mut child = self.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-        let (stream, (sender, lines)) = (BufReader::new(child.stderr.take().unwrap()), channel());
-        std::thread::spawn(move || stream.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
-        Process { child, lines, log: String::new() }
+        Process::start(self.command(line))
     }
 
     /// A coordinator on a free port, writing `out.json`, and its address.
@@ -126,6 +123,14 @@ pub struct Process {
 }
 
 impl Process {
+    pub fn start(mut command: Command) -> Self {
+        let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        let stream = BufReader::new(child.stderr.take().unwrap());
+        let (sender, lines) = channel();
+        std::thread::spawn(move || stream.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+        Self { child, lines, log: String::new() }
+    }
+
     /// The next line of the log that holds the phrase.
     #[track_caller]
     pub fn wait_for(&mut self, phrase: &str) -> String {

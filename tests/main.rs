@@ -4,6 +4,7 @@ mod algorithms;
 mod cluster;
 mod commands;
 mod compatibility;
+mod connections;
 mod harness;
 mod library;
 mod numbers;

@@ -1,5 +1,7 @@
 //! Mock workers that speak the protocol, and misbehave.
 
+use std::time::Duration;
+
 use steinwald_graph::Tree;
 use steinwald_proto::wire::coordinator_client::CoordinatorClient;
 use steinwald_proto::wire::coordinator_message::Kind as Order;
@@ -10,14 +12,15 @@ use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Code, Status, Streaming};
 
 use crate::cluster::{cube, expect_the_usual_tree};
+use crate::harness::{Folder, hypercube};
 
-struct Mock {
+pub struct Mock {
     outbox: mpsc::Sender<wire::WorkerMessage>,
     orders: Streaming<wire::CoordinatorMessage>,
 }
 
 impl Mock {
-    async fn join(address: &str, name: &str, protocol: u32) -> Result<Self, Status> {
+    pub async fn join(address: &str, name: &str, protocol: u32) -> Result<Self, Status> {
         let (outbox, outgoing) = mpsc::channel(8);
         let hello = wire::Hello { protocol, release: RELEASE.into(), name: name.into(), slots: 1 };
         outbox.send(wire::WorkerMessage { kind: Some(Message::Hello(hello)) }).await.unwrap();
@@ -25,7 +28,7 @@ impl Mock {
         Ok(Self { outbox, orders: client.work(ReceiverStream::new(outgoing)).await?.into_inner() })
     }
 
-    async fn next_task(&mut self) -> Option<u64> {
+    pub async fn next_task(&mut self) -> Option<u64> {
         loop {
             match self.orders.message().await.ok()??.kind {
                 Some(Order::Task(chunk)) if chunk.last => return Some(chunk.task),
@@ -73,6 +76,44 @@ async fn a_task_that_keeps_crashing_workers_is_given_up() {
     assert_eq!(mocks.join_all().await.into_iter().flatten().collect::<Vec<_>>(), [0; 4]);
     coordinator.expect(0, &["gave up on a task", "tasks_given_up=1"]);
     folder.run("verify cube.stp out.json").expect(0, &["valid"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_task_that_fails_on_every_worker_runs_once_on_each_and_then_on_the_coordinator() {
+    let folder = Folder::with(&[("cube.stp", &hypercube(4))]);
+    let (mut coordinator, address) =
+        folder.coordinator("cube.stp --algorithm exact --min-workers 2 --lease-timeout 100000");
+    let mut mocks = tokio::task::JoinSet::new();
+    for name in ["first", "second"] {
+        let mut mock = Mock::join(&address, name, PROTOCOL).await.unwrap();
+        mocks.spawn(async move {
+            let mut failed = Vec::new();
+            while let Some(task) = mock.next_task().await {
+                assert!(!failed.contains(&task), "task {task} came again");
+                failed.push(task);
+                mock.report(task, &encode_report(&Err("the disk is full".into()))).await;
+            }
+        });
+    }
+    mocks.join_all().await;
+    coordinator.expect(0, &["the disk is full"]);
+    assert!(!coordinator.log.contains("gave up"), "{}", coordinator.log);
+    assert_eq!(folder.json("out.json")["status"], "optimal");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_task_that_takes_longer_than_a_lease_to_arrive_is_not_sent_again() {
+    let folder = cube();
+    let (_coordinator, address) = folder.coordinator("cube.stp --algorithm exact --min-workers 1 --lease-timeout 3");
+    let mut mock = Mock::join(&address, "distant", PROTOCOL).await.unwrap();
+    mock.next_task().await.unwrap();
+    // At the far end of a slow link, a worker sends heartbeats that do not name the task yet.
+    for _ in 0..45 {
+        let heartbeat = Message::Heartbeat(wire::Heartbeat::default());
+        mock.outbox.send(wire::WorkerMessage { kind: Some(heartbeat) }).await.unwrap();
+        let order = tokio::time::timeout(Duration::from_millis(100), mock.orders.message()).await;
+        assert!(order.is_err(), "{order:?}");
+    }
 }
 
 #[tokio::test(flavor = "multi_thread")]

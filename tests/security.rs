@@ -9,7 +9,7 @@ use crate::harness::Folder;
 const SECRET: &str = "correct-horse-battery";
 
 /// Writes `NAME.pem` and `NAME.key`: a certificate that is its own authority.
-fn certify(folder: &Folder, name: &str) {
+pub fn certify(folder: &Folder, name: &str) {
     let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
     folder.write(&format!("{name}.pem"), made.cert.pem());
     folder.write(&format!("{name}.key"), made.signing_key.serialize_pem());
@@ -38,7 +38,10 @@ async fn only_the_right_token_gets_graph_data() {
         folder.command(&format!("worker --coordinator {address} --name trusted --once --verbose --give-up-after 60"));
     worker.env("STEINWALD_TOKEN", SECRET);
     let worker = crate::harness::finish(worker);
-    assert_eq!(expect_the_usual_tree(&folder, &mut coordinator, &["refused a connection"]), ["trusted"]);
+    assert_eq!(
+        expect_the_usual_tree(&folder, &mut coordinator, &["refused a connection", "from=\"127.0.0.1:"]),
+        ["trusted"]
+    );
     assert!(worker.code == 0 && !(worker.log + &coordinator.log).contains("correct-horse"));
 }
 

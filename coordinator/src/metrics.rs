@@ -4,35 +4,60 @@ use std::fmt::Write as _;
 use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use steinwald_worker::listener::PAUSE_AFTER_ACCEPT_ERROR;
 
 use crate::Monitor;
 use crate::cluster::{Cluster, Ledger, WorkerTotals};
 
-/// Answers on a thread of its own for as long as the process lives.
+/// Each thread holds one connection, so this is also the most file descriptors that scrapers can take.
+const THREADS: usize = 4;
+/// A scraper sends its request at once. One that does not must make way for the next.
+const REQUEST_WITHIN: Duration = Duration::from_secs(1);
+/// The longest that a scraper may go without reading any of the answer.
+const LONGEST_STALL: Duration = Duration::from_secs(1);
+const LONGEST_REQUEST: usize = 8192;
+
+/// Answers on threads of its own for as long as the process lives.
 pub fn serve(address: &str, cluster: Arc<Cluster>, monitor: Arc<Monitor>) -> io::Result<SocketAddr> {
-    let listener = TcpListener::bind(address)?;
-    let bound = listener.local_addr()?;
-    std::thread::spawn(move || {
-        for stream in listener.incoming().flatten() {
-            // A scraper that hangs up early has only itself to blame.
-            let _ = answer(stream, &cluster, &monitor);
+    let listener = Arc::new(TcpListener::bind(address)?);
+    for _ in 0..THREADS {
+        let listener = Arc::clone(&listener);
+        let cluster = Arc::clone(&cluster);
+        let monitor = Arc::clone(&monitor);
+        std::thread::Builder::new().spawn(move || {
+            for connection in listener.incoming() {
+                match connection {
+                    // A scraper that hangs up early has only itself to blame.
+                    Ok(stream) => drop(answer(stream, &cluster, &monitor)),
+                    Err(_) => std::thread::sleep(PAUSE_AFTER_ACCEPT_ERROR),
+                }
+            }
+        })?;
+    }
+    listener.local_addr()
+}
+
+fn read_request(stream: &mut TcpStream) -> io::Result<Vec<u8>> {
+    let deadline = Instant::now() + REQUEST_WITHIN;
+    let mut request = vec![0; LONGEST_REQUEST];
+    let mut length = 0;
+    while length < LONGEST_REQUEST && !request[..length].ends_with(b"\r\n\r\n") {
+        // A timeout of zero is an error, which ends a request that trickles past the deadline.
+        stream.set_read_timeout(Some(deadline.saturating_duration_since(Instant::now())))?;
+        match stream.read(&mut request[length..])? {
+            0 => break,
+            count => length += count,
         }
-    });
-    Ok(bound)
+    }
+    request.truncate(length);
+    Ok(request)
 }
 
 fn answer(mut stream: TcpStream, cluster: &Cluster, monitor: &Monitor) -> io::Result<()> {
-    stream.set_read_timeout(Some(Duration::from_secs(1)))?;
-    stream.set_write_timeout(Some(Duration::from_secs(1)))?;
-    // A bounded number of reads, so that a slow client cannot keep the one thread for long.
-    let (mut request, mut length) = ([0; 8192], 0);
-    for _ in 0..8 {
-        length += stream.read(&mut request[length..])?;
-        if request[..length].ends_with(b"\r\n\r\n") {
-            break;
-        }
-    }
+    stream.set_write_timeout(Some(LONGEST_STALL))?;
+    let request = read_request(&mut stream)?;
     let (status, body) = if request.starts_with(b"GET /metrics") {
         ("200 OK", render(cluster, monitor))
     } else {
@@ -69,7 +94,11 @@ fn render(cluster: &Cluster, monitor: &Monitor) -> String {
             "Results that failed verification.",
             plain(Some(ledger.results_rejected as f64)),
         );
-        family("tasks_given_up_total", "Tasks that kept crashing workers.", plain(Some(ledger.tasks_given_up as f64)));
+        family(
+            "tasks_given_up_total",
+            "Tasks that kept failing or crashing workers.",
+            plain(Some(ledger.tasks_given_up as f64)),
+        );
         family("tasks_total", "Accepted results.", by_worker(ledger, |totals| totals.tasks as f64));
         family(
             "busy_seconds_total",

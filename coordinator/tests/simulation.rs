@@ -34,6 +34,8 @@ struct World {
     workers: BTreeMap<WorkerId, Worker>,
     /// This task kills every remote worker that starts it.
     poison: Option<u64>,
+    /// How many workers it has killed while they held its lease.
+    poisoned: u32,
     accepted: Vec<u64>,
     given_up: Vec<u64>,
     ignored: usize,
@@ -56,7 +58,10 @@ impl World {
 
     fn deliver(&mut self, message: Message) {
         match message {
-            Message::Start(worker, task) if Some(task) == self.poison && worker != LOCAL => self.crash(worker),
+            Message::Start(worker, task) if Some(task) == self.poison && worker != LOCAL => {
+                self.poisoned += u32::from(self.scheduler.started(worker, task).is_some());
+                self.crash(worker);
+            }
             Message::Start(worker, task) => {
                 let done = self.now + self.random.random_range(10..900);
                 self.workers.entry(worker).and_modify(|worker| _ = worker.running.insert(task, done));
@@ -116,17 +121,20 @@ impl World {
         for action in self.scheduler.actions(self.time()) {
             match action {
                 Action::Start(LOCAL, task) => {
-                    assert_eq!(self.scheduler.remote_workers(), 0, "local threads wait while workers are connected");
+                    let is_last_resort = self.starts.get(&task).is_some_and(|&starts| starts >= 4);
+                    assert!(self.scheduler.remote_workers() == 0 || is_last_resort, "workers come first");
+                    assert!(Some(task) != self.poison || self.poisoned < 2, "the coordinator runs a known poison");
                     self.deliver(Message::Start(LOCAL, task));
                 }
                 Action::Start(worker, task) => {
                     *self.starts.entry(task).or_default() += 1;
                     self.send(Message::Start(worker, task));
+                    self.scheduler.sent(worker, task, self.time());
                 }
                 Action::Cancel(worker, task) => self.send(Message::Cancel(worker, task)),
                 Action::Dismiss(worker, _) => _ = self.workers.remove(&worker),
                 Action::GiveUp(task) => {
-                    assert!(self.starts[&task] >= 4, "a task gets four attempts at least");
+                    assert!(self.starts[&task] >= 2, "one crash does not end a task");
                     self.given_up.push(task);
                 }
             }
@@ -149,6 +157,7 @@ fn every_task_is_settled_exactly_once_in_a_thousand_faulty_schedules() {
             in_flight: Vec::new(),
             workers: BTreeMap::from([(LOCAL, Worker::default())]),
             poison: (seed % 5 == 0).then_some(0),
+            poisoned: 0,
             accepted: Vec::new(),
             given_up: Vec::new(),
             ignored: 0,

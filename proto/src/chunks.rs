@@ -3,8 +3,10 @@
 use crate::convert::Malformed;
 use crate::{TaskId, wire};
 
-pub const CHUNK_BYTES: usize = 1 << 20;
-pub const MAX_MESSAGE_BYTES: usize = 2 * CHUNK_BYTES;
+/// Each chunk shows that its sender is alive, so one must cross even a slow link well within a lease.
+pub const CHUNK_BYTES: usize = 64 << 10;
+/// Peers may send chunks of up to 1 MiB.
+pub const MAX_MESSAGE_BYTES: usize = 2 << 20;
 
 /// At least one chunk, even for an empty payload.
 pub fn chunks(task: TaskId, payload: &[u8]) -> impl Iterator<Item = wire::Chunk> {

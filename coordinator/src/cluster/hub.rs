@@ -45,6 +45,8 @@ pub(super) struct State {
     pub banned: HashSet<String>,
     pub shared_graphs: HashMap<u128, Weak<Store>>,
     pub ledger: Ledger,
+    /// Workers have taken all the connections that the process can afford.
+    is_full: bool,
     pub finished: bool,
 }
 
@@ -67,6 +69,7 @@ impl Hub {
             banned: HashSet::new(),
             shared_graphs: HashMap::new(),
             ledger: Ledger::default(),
+            is_full: false,
             finished: false,
         };
         Self { state: Mutex::new(state), changed: Condvar::new(), pool, epoch, lease_time }
@@ -94,13 +97,9 @@ impl Hub {
     fn carry_out(self: &Arc<Self>, state: &mut State, action: Action) {
         match action {
             Action::Start(LOCAL, id) => {
-                let Some(Open { task, deadline, stop, .. }) = state.open.get(&id) else { return };
-                let (hub, task, budget) =
-                    (Arc::clone(self), Arc::clone(task), Budget::new(*deadline, Arc::clone(stop)));
-                self.pool.spawn(move || {
-                    let report = steinwald_worker::execute(&task, &budget);
-                    hub.receive(LOCAL, id, &task, report);
-                });
+                if let Some(open) = state.open.get(&id) {
+                    self.run_here(id, open);
+                }
             }
             Action::Start(worker, id) => {
                 if let Some(open) = state.open.get(&id) {
@@ -120,11 +119,27 @@ impl Hub {
             }
             Action::GiveUp(id) => {
                 let job = state.open.remove(&id).map(|open| open.task.job.name());
-                warn!(task = id, job, "gave up on a task that keeps crashing workers; the solve goes on without it");
+                warn!(
+                    task = id,
+                    job, "gave up on a task that keeps failing or crashing workers; the solve goes on without it"
+                );
                 state.ledger.tasks_given_up += 1;
                 state.results.insert(id, None);
             }
         }
+    }
+
+    fn run_here(self: &Arc<Self>, id: TaskId, open: &Open) {
+        let hub = Arc::clone(self);
+        let task = Arc::clone(&open.task);
+        let budget = Budget::new(open.deadline, Arc::clone(&open.stop));
+        steinwald_worker::when_memory_allows(&open.task, move |reservation| {
+            Arc::clone(&hub).pool.spawn(move || {
+                let report = steinwald_worker::execute(&task, &budget);
+                drop(reservation);
+                hub.receive(LOCAL, id, &task, report);
+            });
+        });
     }
 
     /// Verifies a report, outside the lock, and then hands it to the scheduler.
@@ -148,13 +163,31 @@ impl State {
 
     /// A connection that has just closed is about to be reported by its reader.
     pub fn order(&self, worker: WorkerId, order: Order) {
-        self.connections.get(&worker).map(|connection| connection.orders.send(order));
+        if let Some(connection) = self.connections.get(&worker) {
+            let _ = connection.orders.send(order);
+        }
+    }
+
+    /// Whether fewer than `wanted` workers are connected, and more can join.
+    pub fn awaits(&self, wanted: usize) -> bool {
+        self.scheduler.remote_workers() < wanted && !self.is_full
+    }
+
+    /// A newcomer found no room, beside this many connections. Those that are not workers' will soon be closed.
+    pub fn note_crowding(&mut self, open_connections: usize) {
+        let workers = self.connections.len();
+        if workers >= open_connections && !self.is_full {
+            self.is_full = true;
+            warn!(workers, "there is no room for more workers; the hard limit on open files (ulimit -Hn) may be low");
+        }
     }
 
     /// Drops a task, and stops it wherever it runs.
     pub fn abandon(&mut self, id: TaskId) {
         self.scheduler.withdraw(id);
-        self.open.remove(&id).inspect(|open| open.stop.store(true, Relaxed));
+        if let Some(open) = self.open.remove(&id) {
+            open.stop.store(true, Relaxed);
+        }
     }
 
     pub fn disconnect(&mut self, worker: WorkerId, crashed: bool, now: Duration) {

@@ -2,9 +2,11 @@
 
 mod hub;
 mod ledger;
+mod pace;
 pub mod scheduler;
 mod server;
 mod service;
+mod setbacks;
 
 use std::collections::VecDeque;
 use std::net::SocketAddr;
@@ -81,7 +83,7 @@ impl Cluster {
     pub fn slots(&self, budget: &Budget) -> usize {
         let (mut state, since) = (self.hub.lock(), Instant::now());
         let mut announced = false;
-        while state.scheduler.remote_workers() < self.awaited_workers.load(Relaxed) && !budget.is_interrupted() {
+        while state.awaits(self.awaited_workers.load(Relaxed)) && !budget.is_interrupted() {
             if since.elapsed() > 10 * POLL && !std::mem::replace(&mut announced, true) {
                 info!(
                     connected = state.scheduler.remote_workers(),

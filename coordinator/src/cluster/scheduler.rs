@@ -7,20 +7,17 @@ use std::time::Duration;
 
 use steinwald_proto::TaskId;
 
+use super::pace::Pace;
+use super::setbacks::{PAUSE_PER_STRIKE, Setback, Setbacks};
+
 pub type WorkerId = u64;
-/// The coordinator's own threads. They get tasks only while no remote worker is connected.
+/// The coordinator's own threads. They get a task only if no connected worker may take it.
 pub const LOCAL: WorkerId = 0;
 
-/// A task is given up at this many strikes.
-const MOST_STRIKES: u32 = 8;
-const STRIKES_FOR_CRASH: u32 = 2;
-/// Silence is more often the network's fault than the task's.
-const STRIKES_FOR_SILENCE: u32 = 1;
-/// Too few for one broken worker to use up a task's strikes.
+/// A worker that fails this many different tasks, with no success between them, is itself at fault.
 const MOST_FAILURES_IN_A_ROW: u32 = 3;
-/// Workers often die together. A pause keeps a task from collecting a strike on each of them.
-const PAUSE_PER_STRIKE: Duration = Duration::from_millis(100);
-const SHORTEST_STRAGGLE: Duration = Duration::from_millis(500);
+/// About how long an orchestrator takes to restart a crashed worker.
+const LONGEST_WAIT_FOR_RESTART: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
@@ -40,14 +37,24 @@ pub enum Dismissal {
 #[derive(Default)]
 struct Entry {
     holders: Vec<WorkerId>,
-    strikes: u32,
+    setbacks: Setbacks,
+    last_setback: Duration,
     work: u64,
 }
 
 #[derive(Clone, Copy)]
 struct Lease {
     started: Duration,
-    renewed: Duration,
+    /// None while the task is still being sent, which on a slow link can take many leases.
+    renewed: Option<Duration>,
+}
+
+/// What becomes of a task that is ready.
+enum Placement {
+    On(WorkerId),
+    /// Those that may run it are busy, or yet to come.
+    Later,
+    Nowhere,
 }
 
 struct Worker {
@@ -68,9 +75,7 @@ pub struct Scheduler {
     idle: VecDeque<WorkerId>,
     next_worker: WorkerId,
     remote_slots: usize,
-    /// Moving averages over the tasks that were completed.
-    usual_duration: Duration,
-    usual_work: f64,
+    pace: Pace,
     actions: Vec<Action>,
 }
 
@@ -86,8 +91,7 @@ impl Scheduler {
             idle: VecDeque::new(),
             next_worker: LOCAL + 1,
             remote_slots: 0,
-            usual_duration: Duration::ZERO,
-            usual_work: 0.0,
+            pace: Pace::default(),
             actions: Vec::new(),
         }
     }
@@ -128,7 +132,9 @@ impl Scheduler {
     pub fn withdraw_waiting(&mut self) -> Vec<TaskId> {
         let waiting: Vec<_> =
             self.tasks.iter().filter(|(_, entry)| entry.holders.is_empty()).map(|(&task, _)| task).collect();
-        waiting.iter().for_each(|&task| self.withdraw(task));
+        for &task in &waiting {
+            self.withdraw(task);
+        }
         waiting
     }
 
@@ -143,14 +149,23 @@ impl Scheduler {
 
     /// The worker is gone. If it `crashed`, its tasks may be to blame.
     pub fn leave(&mut self, worker: WorkerId, crashed: bool, now: Duration) {
-        self.forget(worker, if crashed { STRIKES_FOR_CRASH } else { 0 }, now);
+        self.forget(worker, if crashed { Setback::Crash } else { Setback::HandedBack }, now);
     }
 
-    fn forget(&mut self, worker: WorkerId, strikes: u32, now: Duration) {
+    fn forget(&mut self, worker: WorkerId, setback: Setback, now: Duration) {
         let Some(gone) = self.workers.remove(&worker) else { return };
         self.remote_slots -= gone.slots;
         self.idle.retain(|&other| other != worker);
-        gone.leases.into_keys().for_each(|task| self.retry(worker, task, strikes, now));
+        for task in gone.leases.into_keys() {
+            self.retry(worker, task, setback, now);
+        }
+    }
+
+    /// All of the task has left the coordinator. Its lease runs from when the worker names it, or from `arrives_by`.
+    pub fn sent(&mut self, worker: WorkerId, task: TaskId, arrives_by: Duration) {
+        if let Some(lease) = self.workers.get_mut(&worker).and_then(|worker| worker.leases.get_mut(&task)) {
+            lease.renewed.get_or_insert(arrives_by);
+        }
     }
 
     /// The worker is alive, and holds these tasks.
@@ -158,17 +173,27 @@ impl Scheduler {
         let Some(worker) = self.workers.get_mut(&worker) else { return };
         worker.last_heard = now;
         for task in holding {
-            worker.leases.entry(*task).and_modify(|lease| lease.renewed = now);
+            if let Some(lease) = worker.leases.get_mut(task) {
+                lease.renewed = Some(now);
+            }
+        }
+    }
+
+    /// The worker is in the middle of a long report. Its heartbeats are queued behind that, so all its leases last.
+    pub fn reporting(&mut self, worker: WorkerId, now: Duration) {
+        let Some(worker) = self.workers.get_mut(&worker) else { return };
+        worker.last_heard = now;
+        for renewed in worker.leases.values_mut().filter_map(|lease| lease.renewed.as_mut()) {
+            *renewed = now.max(*renewed);
         }
     }
 
     /// Returns whether this is the result to use. A duplicate, or one whose lease has ended, is not.
     pub fn complete(&mut self, worker: WorkerId, task: TaskId, now: Duration) -> bool {
         let Some(lease) = self.release(worker, task) else { return false };
-        self.usual_duration = (7 * self.usual_duration + now.saturating_sub(lease.started)) / 8;
         self.workers.entry(worker).and_modify(|worker| worker.failures_in_a_row = 0);
         if let Some(entry) = self.tasks.get_mut(&task) {
-            self.usual_work = (7.0 * self.usual_work + entry.work as f64) / 8.0;
+            self.pace.record(entry.work, now.saturating_sub(lease.started));
             entry.holders.retain(|&holder| holder != worker);
         }
         self.withdraw(task);
@@ -179,7 +204,7 @@ impl Scheduler {
         if self.release(worker, task).is_none() {
             return;
         }
-        self.retry(worker, task, STRIKES_FOR_CRASH, now);
+        self.retry(worker, task, Setback::Failure, now);
         let failures = &mut self.workers.get_mut(&worker).expect("it held a lease").failures_in_a_row;
         *failures += 1;
         if *failures >= MOST_FAILURES_IN_A_ROW && worker != LOCAL {
@@ -196,33 +221,28 @@ impl Scheduler {
         let leases: Vec<_> = remote()
             .flat_map(|(&id, worker)| worker.leases.iter().map(move |(&task, &lease)| (task, id, lease)))
             .collect();
-        let lapsed: Vec<_> = leases.iter().filter(|(.., lease)| is_stale(lease.renewed)).collect();
+        let lapsed: Vec<_> = leases.iter().filter(|(.., lease)| lease.renewed.is_some_and(is_stale)).collect();
         for worker in silent {
-            self.forget(worker, STRIKES_FOR_SILENCE, now);
+            self.forget(worker, Setback::Silence, now);
             self.actions.push(Action::Dismiss(worker, Dismissal::Silent));
         }
         // The worker lives but does not mention the task, so a message was lost.
         for &(task, worker, _) in lapsed {
             if self.release(worker, task).is_some() {
                 self.actions.push(Action::Cancel(worker, task));
-                self.retry(worker, task, 0, now);
+                self.retry(worker, task, Setback::Silence, now);
             }
         }
         self.hand_out(now);
         for (task, holder, lease) in leases {
             let running = now.saturating_sub(lease.started);
-            if self.tasks.get(&task).is_some_and(|entry| entry.holders == [holder] && self.is_late(entry, running))
-                && let Some(worker) = self.take_idle(Some(holder), now)
+            let is_late = |entry: &Entry| entry.holders == [holder] && self.pace.is_late(entry.work, running);
+            if self.tasks.get(&task).is_some_and(is_late)
+                && let Some(worker) = self.take_idle(task, now)
             {
                 self.assign(worker, task, now);
             }
         }
-    }
-
-    /// A copy of a large task costs a worker gigabytes, so a task gets time in proportion to its work.
-    fn is_late(&self, entry: &Entry, running: Duration) -> bool {
-        let larger_by = if self.usual_work > 0.0 { (entry.work as f64 / self.usual_work).max(1.0) } else { 1.0 };
-        running > SHORTEST_STRAGGLE && running.as_secs_f64() > 3.0 * larger_by * self.usual_duration.as_secs_f64()
     }
 
     /// Hands out what can be handed out, and returns all that the caller must now do.
@@ -236,37 +256,62 @@ impl Scheduler {
             self.paused.pop_first();
             self.ready.extend(self.tasks.contains_key(&task).then_some(task));
         }
-        while let Some(&task) = self.ready.first() {
+        let mut next = 0;
+        while let Some(&task) = self.ready.range(next..).next() {
+            next = task + 1;
             if self.must_wait_its_turn(task) {
-                self.ready.pop_first();
+                self.ready.remove(&task);
                 self.paused.insert((now + PAUSE_PER_STRIKE, task));
                 continue;
             }
-            let local_is_due = self.remote_workers() == 0 && self.workers[&LOCAL].has_room();
-            let Some(worker) = local_is_due.then_some(LOCAL).or_else(|| self.take_idle(None, now)) else { break };
-            self.ready.pop_first();
-            self.assign(worker, task, now);
+            match self.place(task, now) {
+                Placement::On(worker) => self.assign(worker, task, now),
+                // This task could go anywhere, so no worker is free for those behind it either.
+                Placement::Later if self.tasks[&task].setbacks.is_empty() => break,
+                Placement::Later => {}
+                Placement::Nowhere => {
+                    self.withdraw(task);
+                    self.actions.push(Action::GiveUp(task));
+                }
+            }
+        }
+    }
+
+    /// Workers come first, and the coordinator is the last resort.
+    fn place(&mut self, task: TaskId, now: Duration) -> Placement {
+        let Entry { setbacks, last_setback, .. } = &self.tasks[&task];
+        if self.workers.range(LOCAL + 1..).any(|(&worker, _)| setbacks.allows(worker)) {
+            self.take_idle(task, now).map_or(Placement::Later, Placement::On)
+        } else if setbacks.allows(LOCAL) {
+            if self.workers[&LOCAL].has_room() { Placement::On(LOCAL) } else { Placement::Later }
+        } else if setbacks.awaits_restart() && now < *last_setback + self.lease_time.min(LONGEST_WAIT_FOR_RESTART) {
+            Placement::Later
+        } else {
+            Placement::Nowhere
         }
     }
 
     /// Suspects run one at a time, or the tasks beside a poisonous one would share all its strikes.
     fn must_wait_its_turn(&self, task: TaskId) -> bool {
-        let is_suspect = |entry: &Entry| entry.strikes >= MOST_STRIKES / 2;
-        is_suspect(&self.tasks[&task])
-            && self.tasks.values().any(|other| is_suspect(other) && !other.holders.is_empty())
+        self.tasks[&task].setbacks.is_suspect()
+            && self.tasks.values().any(|other| other.setbacks.is_suspect() && !other.holders.is_empty())
     }
 
     /// Passes over workers that have missed heartbeats, which are likely to be dismissed soon.
-    fn take_idle(&mut self, except: Option<WorkerId>, now: Duration) -> Option<WorkerId> {
-        let fit = |&worker: &WorkerId| {
-            Some(worker) != except && now <= self.workers[&worker].last_heard + self.lease_time / 2
+    fn take_idle(&mut self, task: TaskId, now: Duration) -> Option<WorkerId> {
+        let entry = &self.tasks[&task];
+        let fit = |worker: &WorkerId| {
+            entry.setbacks.allows(*worker)
+                && !entry.holders.contains(worker)
+                && now <= self.workers[worker].last_heard + self.lease_time / 2
         };
         self.idle.remove(self.idle.iter().position(fit)?)
     }
 
     fn assign(&mut self, id: WorkerId, task: TaskId, now: Duration) {
+        self.ready.remove(&task);
         let worker = self.workers.get_mut(&id).expect("idle workers are connected");
-        worker.leases.insert(task, Lease { started: now, renewed: now });
+        worker.leases.insert(task, Lease { started: now, renewed: None });
         if worker.has_room() && id != LOCAL {
             self.idle.push_back(id);
         }
@@ -284,15 +329,13 @@ impl Scheduler {
         Some(lease)
     }
 
-    fn retry(&mut self, worker: WorkerId, task: TaskId, strikes: u32, now: Duration) {
+    fn retry(&mut self, worker: WorkerId, task: TaskId, setback: Setback, now: Duration) {
         let Some(entry) = self.tasks.get_mut(&task) else { return };
         entry.holders.retain(|&holder| holder != worker);
-        entry.strikes += strikes;
-        if entry.holders.is_empty() && entry.strikes >= MOST_STRIKES {
-            self.tasks.remove(&task);
-            self.actions.push(Action::GiveUp(task));
-        } else if entry.holders.is_empty() {
-            self.paused.insert((now + entry.strikes * PAUSE_PER_STRIKE, task));
+        entry.setbacks.record(setback, worker);
+        entry.last_setback = now;
+        if entry.holders.is_empty() {
+            self.paused.insert((now + entry.setbacks.pause(), task));
         }
     }
 }

@@ -1,17 +1,23 @@
 //! Starts and stops the gRPC server, on a runtime of its own.
 
-use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::net::{SocketAddr, ToSocketAddrs};
 use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
 use steinwald_proto::wire::coordinator_server::CoordinatorServer;
 use steinwald_proto::{MAX_MESSAGE_BYTES, Security};
+use steinwald_worker::listener::{Listener, note_call};
 use tokio::runtime::Runtime;
-use tonic::transport::server::TcpIncoming;
+use tonic::service::InterceptorLayer;
 use tracing::warn;
 
 use super::hub::{Hub, Order};
 use super::service::Service;
+
+/// A new connection gets one lease for its handshakes and its first call. They take several round trips however
+/// short the lease is, and a long lease must not let silent connections pile up.
+const SHORTEST_WAIT_FOR_CALL: Duration = Duration::from_secs(2);
+const LONGEST_WAIT_FOR_CALL: Duration = Duration::from_secs(30);
 
 #[derive(Debug, thiserror::Error)]
 pub enum ServerError {
@@ -57,16 +63,16 @@ pub(super) fn listen(hub: Arc<Hub>, address: &str, security: Security) -> Result
             ServerError::Settings(format!("cannot use the TLS certificate and key: {}", unusable(error)))
         })?;
     }
-    let listener = TcpListener::bind(&addresses[..]).map_err(io)?;
-    listener.set_nonblocking(true).map_err(io)?;
-    let bound = listener.local_addr().map_err(io)?;
-    // The builder's own no-delay setting does not reach a listener that is passed in.
-    let incoming = TcpIncoming::from(tokio::net::TcpListener::from_std(listener).map_err(io)?).with_nodelay(Some(true));
+    let first_call_within = hub.lease_time.clamp(SHORTEST_WAIT_FOR_CALL, LONGEST_WAIT_FOR_CALL);
+    let listener = Listener::bind(&addresses, first_call_within).map_err(io)?;
+    let bound = listener.address();
+    let crowded_hub = Arc::clone(&hub);
+    let incoming = listener.incoming(move |open_connections| crowded_hub.lock().note_crowding(open_connections));
 
     let service = CoordinatorServer::new(Service::new(Arc::clone(&hub), security.token))
         .max_decoding_message_size(MAX_MESSAGE_BYTES);
     let (reporter, health) = tonic_health::server::health_reporter();
-    let router = builder.add_service(health).add_service(service);
+    let router = builder.layer(InterceptorLayer::new(note_call)).add_service(health).add_service(service);
     runtime.spawn(async move {
         reporter.set_serving::<CoordinatorServer<Service>>().await;
         if let Err(error) = router.serve_with_incoming(incoming).await {
@@ -80,7 +86,9 @@ impl Drop for Server {
     fn drop(&mut self) {
         self.hub.update(|state, _| {
             state.finished = true;
-            state.connections.keys().for_each(|&worker| state.order(worker, Order::Finish));
+            for &worker in state.connections.keys() {
+                state.order(worker, Order::Finish);
+            }
         });
         // Workers hang up when they hear it. One that is frozen must not hold the result back.
         let parting = self
@@ -88,6 +96,8 @@ impl Drop for Server {
             .changed
             .wait_timeout_while(self.hub.lock(), Duration::from_millis(300), |state| !state.connections.is_empty());
         drop(parting.unwrap_or_else(PoisonError::into_inner));
-        self.runtime.take().into_iter().for_each(Runtime::shutdown_background);
+        if let Some(runtime) = self.runtime.take() {
+            runtime.shutdown_background();
+        }
     }
 }

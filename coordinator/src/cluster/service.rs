@@ -10,6 +10,7 @@ use steinwald_proto::wire::worker_message::Kind as Incoming;
 use steinwald_proto::{
     Assembler, CHUNK_BYTES, PROTOCOL, RELEASE, Token, chunks, decode_report, encode_task, parse_checksum, wire,
 };
+use steinwald_worker::listener::may_stay;
 use tokio::sync::mpsc;
 use tokio_stream::Stream;
 use tokio_stream::wrappers::ReceiverStream;
@@ -24,6 +25,8 @@ const MOST_WORKERS: usize = 16_384;
 const HEARTBEATS_PER_LEASE: u32 = 8;
 /// Reports up to this size are checked where they arrive; larger ones would stall other connections.
 const SMALL_GRAPH: u64 = 20_000;
+/// A task that has left the coordinator may sit behind a worker's 4 MiB window. This lets that drain at 7 kB/s.
+const LONGEST_TRANSIT: Duration = Duration::from_secs(600);
 
 type Outbox = mpsc::Sender<Result<wire::CoordinatorMessage, Status>>;
 
@@ -63,7 +66,11 @@ impl Service {
             warn!(worker = name, release, "version mismatch: trees stay valid, but may differ from run to run");
         }
         self.hub.update(|state, now| {
-            if state.finished || state.connections.len() >= MOST_WORKERS {
+            let is_crowded = state.connections.len() >= MOST_WORKERS;
+            if is_crowded {
+                state.note_crowding(MOST_WORKERS);
+            }
+            if state.finished || is_crowded {
                 return Err(Status::unavailable("the coordinator takes no more workers"));
             }
             if state.banned.contains(&name) {
@@ -90,12 +97,16 @@ impl Coordinator for Service {
         request: Request<Streaming<wire::WorkerMessage>>,
     ) -> Result<Response<Self::WorkStream>, Status> {
         self.authorise(&request)?;
+        if !may_stay(&request) {
+            return Err(Status::unavailable("the coordinator has no file descriptors for more workers"));
+        }
         let mut incoming = request.into_inner();
         let first = tokio::time::timeout(Duration::from_secs(30), incoming.message()).await.unwrap_or(Ok(None))?;
         let Some(Incoming::Hello(hello)) = first.and_then(|message| message.kind) else {
             return Err(Status::invalid_argument("the first message must be Hello"));
         };
-        let ((orders, pending_orders), (outbox, outgoing)) = (mpsc::unbounded_channel(), mpsc::channel(2));
+        let (orders, pending_orders) = mpsc::unbounded_channel();
+        let (outbox, outgoing) = mpsc::channel(2);
         let (worker, name) = self.admit(hello, orders)?;
         let peer = Peer { hub: Arc::clone(&self.hub), worker, name };
         tokio::spawn(async move {
@@ -146,6 +157,8 @@ impl Peer {
         send(Outgoing::Welcome(wire::Welcome { release: RELEASE.into(), heartbeat_millis })).await?;
         loop {
             match orders.recv().await? {
+                // It was withdrawn while it waited behind other tasks.
+                Order::Start(id, ..) if self.hub.lock().scheduler.started(self.worker, id).is_none() => {}
                 Order::Start(id, task, deadline) => {
                     let payload = encode_task(
                         &task,
@@ -155,6 +168,7 @@ impl Peer {
                     for chunk in chunks(id, &payload) {
                         send(Outgoing::Task(chunk)).await?;
                     }
+                    self.hub.lock().scheduler.sent(self.worker, id, self.hub.epoch.elapsed() + LONGEST_TRANSIT);
                 }
                 Order::Cancel(id) => send(Outgoing::Cancel(id)).await?,
                 Order::WrapUp => send(Outgoing::WrapUp(wire::Empty {})).await?,
@@ -181,10 +195,15 @@ impl Peer {
     }
 
     async fn read_report(&self, chunk: wire::Chunk, assembler: &mut Assembler) {
-        let (worker, id) = (self.worker, chunk.task);
+        let worker = self.worker;
+        let id = chunk.task;
         let task = {
             let mut state = self.hub.lock();
-            state.scheduler.heard(worker, &[id], self.hub.epoch.elapsed());
+            let now = self.hub.epoch.elapsed();
+            state.scheduler.heard(worker, &[id], now);
+            if !chunk.last {
+                state.scheduler.reporting(worker, now);
+            }
             state.ledger.totals(Some(&self.name)).bytes_received += chunk.data.len() as u64;
             state.scheduler.started(worker, id).and_then(|_| state.open.get(&id)).map(|open| Arc::clone(&open.task))
         };
