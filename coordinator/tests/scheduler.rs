@@ -67,6 +67,20 @@ fn the_coordinator_runs_a_task_after_one_crash_and_never_after_two() {
 }
 
 #[test]
+fn the_tasks_of_a_crashed_worker_do_not_share_a_worker_again() {
+    let mut scheduler = Scheduler::new(1, LEASE);
+    let crashing = scheduler.join(2, at(0));
+    scheduler.submit(0, 1);
+    scheduler.submit(1, 1);
+    assert_eq!(scheduler.actions(at(0)), [Start(crashing, 0), Start(crashing, 1)]);
+    let survivor = scheduler.join(2, at(0));
+    scheduler.leave(crashing, true, at(0));
+    assert_eq!(tick(&mut scheduler, 1), [Start(survivor, 0)]);
+    assert!(scheduler.complete(survivor, 0, at(2)));
+    assert_eq!(scheduler.actions(at(2)), [Start(survivor, 1)]);
+}
+
+#[test]
 fn a_lease_runs_only_once_its_task_has_arrived() {
     let (mut scheduler, [worker]) = with_one_task();
     scheduler.heard(worker, &[], at(100));

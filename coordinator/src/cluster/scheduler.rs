@@ -303,9 +303,15 @@ impl Scheduler {
         let fit = |worker: &WorkerId| {
             entry.setbacks.allows(*worker)
                 && !entry.holders.contains(worker)
+                && !(entry.setbacks.was_in_crash() && self.holds_task_from_crash(*worker))
                 && now <= self.workers[worker].last_heard + self.lease_time / 2
         };
         self.idle.remove(self.idle.iter().position(fit)?)
+    }
+
+    /// The tasks of a crashed worker are kept apart, so that a second crash points at one of them.
+    fn holds_task_from_crash(&self, worker: WorkerId) -> bool {
+        self.workers[&worker].leases.keys().any(|task| self.tasks[task].setbacks.was_in_crash())
     }
 
     fn assign(&mut self, id: WorkerId, task: TaskId, now: Duration) {

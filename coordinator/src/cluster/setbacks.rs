@@ -55,6 +55,10 @@ impl Setbacks {
         self.strikes == 0
     }
 
+    pub fn was_in_crash(&self) -> bool {
+        self.crashes > 0
+    }
+
     pub fn is_suspect(&self) -> bool {
         self.strikes >= MOST_STRIKES / 2
     }
