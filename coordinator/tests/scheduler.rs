@@ -90,7 +90,7 @@ fn a_lease_runs_only_once_its_task_has_arrived() {
     assert_eq!(tick(&mut scheduler, 150), []);
     scheduler.heard(worker, &[0], at(160));
     scheduler.heard(worker, &[], at(171));
-    assert_eq!(tick(&mut scheduler, 171), [Cancel(worker, 0)]);
+    assert_eq!(tick(&mut scheduler, 171), [Cancel(worker, 0), Start(worker, 0)]);
 }
 
 #[test]

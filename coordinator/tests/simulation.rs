@@ -178,8 +178,8 @@ fn every_task_is_settled_exactly_once_in_a_thousand_faulty_schedules() {
         innocents_given_up += world.given_up.iter().filter(|&&task| Some(task) != world.poison).count();
     }
     assert!(ignored > 1000 && poisons_given_up > 50, "{ignored} reports ignored, {poisons_given_up} poisons given up");
-    // Of some 30,000 tasks, a few meet four faults in a row by chance, and retries are bounded.
-    assert!(innocents_given_up <= 3, "{innocents_given_up}");
+    // Of some 30,000 tasks, a few meet four faults in a row by chance, or two crashes that leave no worker.
+    assert!(innocents_given_up <= 10, "{innocents_given_up}");
 }
 
 #[test]

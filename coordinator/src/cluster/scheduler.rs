@@ -149,7 +149,7 @@ impl Scheduler {
 
     /// The worker is gone. If it `crashed`, its tasks may be to blame.
     pub fn leave(&mut self, worker: WorkerId, crashed: bool, now: Duration) {
-        self.forget(worker, if crashed { Setback::Crash } else { Setback::HandedBack }, now);
+        self.forget(worker, if crashed { Setback::Crash } else { Setback::Blameless }, now);
     }
 
     fn forget(&mut self, worker: WorkerId, setback: Setback, now: Duration) {
@@ -230,7 +230,7 @@ impl Scheduler {
         for &(task, worker, _) in lapsed {
             if self.release(worker, task).is_some() {
                 self.actions.push(Action::Cancel(worker, task));
-                self.retry(worker, task, Setback::Silence, now);
+                self.retry(worker, task, Setback::Blameless, now);
             }
         }
         self.hand_out(now);

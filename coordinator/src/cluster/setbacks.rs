@@ -18,9 +18,9 @@ pub(super) const PAUSE_PER_STRIKE: Duration = Duration::from_millis(100);
 /// Why an attempt ended with no result.
 #[derive(Clone, Copy)]
 pub(super) enum Setback {
-    /// The worker left on purpose, or was dismissed over other tasks.
-    HandedBack,
-    /// The worker stopped sending heartbeats, or stopped naming the task in them.
+    /// The worker left on purpose or was dismissed over other tasks, or a message was lost.
+    Blameless,
+    /// The worker stopped sending heartbeats.
     Silence,
     /// The worker reported a failure or sent a wrong result.
     Failure,
@@ -38,7 +38,7 @@ pub(super) struct Setbacks {
 impl Setbacks {
     pub fn record(&mut self, setback: Setback, worker: WorkerId) {
         match setback {
-            Setback::HandedBack => {}
+            Setback::Blameless => {}
             Setback::Silence => self.strikes += STRIKES_FOR_SILENCE,
             Setback::Failure => {
                 self.strikes += STRIKES_FOR_FAULT;
