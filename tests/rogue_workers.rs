@@ -66,8 +66,9 @@ async fn wrong_results_are_rejected_and_their_workers_shut_out() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_task_that_keeps_crashing_workers_is_given_up() {
     let folder = cube();
+    // With a time limit and no checkpoint, the whole solve is one task.
     let (mut coordinator, address) =
-        folder.coordinator("cube.stp --algorithm exact --min-workers 5 --lease-timeout 100000");
+        folder.coordinator("cube.stp --algorithm exact --time-limit 100000 --min-workers 5 --lease-timeout 100000");
     let mut mocks = tokio::task::JoinSet::new();
     for index in 0..5 {
         let mut mock = Mock::join(&address, &format!("mock-{index}"), PROTOCOL).await.unwrap();
