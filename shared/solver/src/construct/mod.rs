@@ -4,6 +4,7 @@
 //! budget ended before they were.
 
 mod distance_network;
+mod frontier;
 mod growth;
 mod mst_pcst;
 mod roots;

@@ -2,13 +2,23 @@
 //!
 //! One search serves all terminals, as in Poggi de Aragão and Werneck, *On the implementation of MST-based
 //! heuristics for the Steiner problem in graphs*: a new path re-enters the heap at distance zero.
-//! O(k m log n) at worst and close to O(m log n) in practice; 24 bytes a vertex.
+//!
+//! A hub that comes a little closer with every path would be searched again each time. So the search has an
+//! allowance, and the terminals that are left when it runs out are joined by their distance network, which keeps
+//! the factor of two. O(m log n) time, 24 bytes a vertex, and a queue of O(m) entries.
 
 use steinwald_graph::{Edge, Graph, NO_VERTEX, Tree, Vertex};
 
+use super::distance_network::complete_tree;
+use super::frontier::{Buckets, Frontier};
 use crate::Budget;
 use crate::improve::{polish, prune};
-use crate::structures::{MinHeap, Voronoi};
+use crate::structures::MinHeap;
+
+/// The allowance, in passes over the graph. Ordinary graphs need only a few.
+const MOST_PASSES: u64 = 32;
+/// Added to the allowance, so that small graphs of any shape get the heuristic as published.
+const FREE_SCANS: u64 = 1 << 18;
 
 pub(crate) struct PathRules<L> {
     /// The length of an arc, by its tail and index. Infinity forbids it.
@@ -52,60 +62,6 @@ pub(crate) fn shortest_path_tree(
     polish(graph, &member, budget)
 }
 
-/// A priority queue whose keys may fall below the last one popped.
-trait Frontier {
-    fn push(&mut self, key: f64, vertex: Vertex);
-    fn pop(&mut self) -> Option<(f64, Vertex)>;
-}
-
-impl Frontier for MinHeap {
-    fn push(&mut self, key: f64, vertex: Vertex) {
-        MinHeap::push(self, key, vertex);
-    }
-
-    fn pop(&mut self) -> Option<(f64, Vertex)> {
-        MinHeap::pop(self)
-    }
-}
-
-/// Dial's buckets, one for each distance, since distances return to zero with every new path.
-struct Buckets {
-    by_distance: Vec<Vec<Vertex>>,
-    lowest: usize,
-}
-
-impl Buckets {
-    const MOST: f64 = 65_536.0;
-
-    fn for_graph(graph: Graph, root: Vertex, budget: &Budget) -> Option<Self> {
-        let queue = crate::structures::DialQueue::for_costs(graph.costs())?;
-        // No distance to the tree is ever above the distance to its root.
-        let from_root = Voronoi::with_queue(graph, [root], f64::INFINITY, queue, budget);
-        let near = from_root.labels.iter().all(|label| !label.is_reached() || label.distance < Self::MOST);
-        near.then(|| Self { by_distance: Vec::new(), lowest: 0 })
-    }
-}
-
-impl Frontier for Buckets {
-    fn push(&mut self, key: f64, vertex: Vertex) {
-        let distance = key as usize;
-        if distance >= self.by_distance.len() {
-            self.by_distance.resize(distance + 1, Vec::new());
-        }
-        self.by_distance[distance].push(vertex);
-        self.lowest = self.lowest.min(distance);
-    }
-
-    fn pop(&mut self) -> Option<(f64, Vertex)> {
-        loop {
-            if let Some(vertex) = self.by_distance.get_mut(self.lowest)?.pop() {
-                return Some((self.lowest as f64, vertex));
-            }
-            self.lowest += 1;
-        }
-    }
-}
-
 #[derive(Clone, Copy)]
 struct Reached {
     distance: f64,
@@ -127,7 +83,9 @@ fn grow(
     let mut targets_left = graph.vertices().filter(|&vertex| is_target(vertex)).count();
     let budget = budget.without_work_limit();
     let (mut edges, mut meter) = (Vec::new(), budget.meter());
-    (in_tree[root as usize], reached[root as usize].distance) = (true, 0.0);
+    let mut scans_left = FREE_SCANS + MOST_PASSES * graph.size();
+    in_tree[root as usize] = true;
+    reached[root as usize].distance = 0.0;
     frontier.push(0.0, root);
     while targets_left > 0
         && let Some((distance, vertex)) = frontier.pop()
@@ -147,6 +105,10 @@ fn grow(
             }
             continue;
         }
+        if scans_left == 0 {
+            return complete_tree(graph, root, edges, &budget);
+        }
+        scans_left = scans_left.saturating_sub(1 + graph.degree(vertex) as u64);
         for arc in graph.arcs(vertex) {
             let (head, through) = (graph.head(arc), distance + (rules.length)(vertex, arc));
             if through < reached[head as usize].distance {
@@ -154,9 +116,63 @@ fn grow(
                 frontier.push(through, head);
             }
         }
+        // One pass cannot queue this many, so most of them have been overtaken by shorter distances.
+        if frontier.entry_count() as u64 > graph.size() {
+            budget.spend(graph.size());
+            frontier.retain(|key, queued| key <= reached[queued as usize].distance);
+        }
         if !meter.tick(8 + graph.degree(vertex) / 2) {
             break;
         }
     }
     edges
+}
+
+#[cfg(test)]
+mod tests {
+    use steinwald_graph::Instance;
+
+    use super::*;
+
+    /// Fails the test once the queue holds more than `limit` entries.
+    struct Limited<F> {
+        frontier: F,
+        limit: usize,
+    }
+
+    impl<F: Frontier> Frontier for Limited<F> {
+        fn push(&mut self, key: f64, vertex: Vertex) {
+            self.frontier.push(key, vertex);
+            assert!(self.entry_count() <= self.limit);
+        }
+
+        fn pop(&mut self) -> Option<(f64, Vertex)> {
+            self.frontier.pop()
+        }
+
+        fn entry_count(&self) -> usize {
+            self.frontier.entry_count()
+        }
+
+        fn retain(&mut self, keep: impl Fn(f64, Vertex) -> bool) {
+            self.frontier.retain(keep);
+        }
+    }
+
+    #[test]
+    fn a_hub_that_keeps_coming_closer_does_not_fill_the_queue() {
+        let hub: Vertex = 1000;
+        let path = (1..hub).map(|vertex| Edge::new(vertex - 1, vertex, f64::from(4 * hub)));
+        let spokes = (0..hub).map(|vertex| Edge::new(vertex, hub, f64::from(3 * hub - vertex)));
+        let mut instance = Instance::from_edges(hub as usize + 1, &path.chain(spokes).collect::<Vec<_>>());
+        for vertex in 0..hub {
+            instance.set_compulsory(vertex);
+        }
+        let graph = instance.graph();
+        let limit = 2 * graph.size() as usize;
+        let rules = || PathRules { length: |_, arc| graph.cost(arc), reach: 0.0 };
+        let by_heap = grow(graph, 0, rules(), Limited { frontier: MinHeap::default(), limit }, &Budget::unlimited());
+        let by_buckets = grow(graph, 0, rules(), Limited { frontier: Buckets::default(), limit }, &Budget::unlimited());
+        assert_eq!([by_heap.len(), by_buckets.len()], [hub as usize - 1; 2]);
+    }
 }

@@ -43,6 +43,17 @@ impl MinHeap {
         self.0.clear();
     }
 
+    pub fn entry_count(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(f64, u32) -> bool) {
+        self.0.retain(|&entry| {
+            let (key, item) = Self::unpack(entry);
+            keep(key, item)
+        });
+    }
+
     #[inline]
     fn unpack(Reverse(packed): Reverse<u128>) -> (f64, u32) {
         (f64::from_bits((packed >> 64) as u64), packed as u32)
