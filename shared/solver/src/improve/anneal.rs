@@ -1,7 +1,8 @@
 //! Simulated annealing on the tree's vertices, for dense graphs with near-equal costs.
 //!
 //! There dual bounds are weak and descents stall on plateaus. A move inserts a vertex, removes one, or
-//! does both, and mends the tree nearby; it takes about a microsecond.
+//! does both, and mends the tree nearby; it takes about a microsecond. Removing a hub from a deep tree could take
+//! quadratic time, so a move is given up after a few passes over the graph.
 
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -13,6 +14,16 @@ use crate::{Budget, Random, Scored};
 
 /// How many vertices of a loose piece are searched for an edge back to the tree.
 const PIECE_SEARCH: usize = 10;
+/// A plain scan of this many arcs takes about as long as one step through the tree.
+const ARCS_PER_WORK: usize = 4;
+/// Moves between two looks at the budget, which reads the clock.
+const BATCH_MOVES: usize = 500;
+/// A batch ends early after this much work, a few milliseconds, which only hubs and deep trees reach.
+const BATCH_WORK: usize = 1 << 20;
+/// The work that one move may take, for each vertex and arc. It lets a move turn the whole tree round.
+const MOVE_PASSES: usize = 4;
+/// Added to that, so that moves on small graphs are never given up.
+const FREE_MOVE_WORK: usize = 1 << 16;
 
 /// Cools from `heat` times the mean cost of the tree's edges until the budget, which must be finite, ends.
 /// Returns the best tree met late in the run, which may be worse than the start.
@@ -37,6 +48,7 @@ pub fn anneal(graph: Graph, start: &Scored, heat: f64, random: &mut Random, budg
         piece: Vec::new(),
         appeal: vec![0.0; graph.vertex_count()],
         mean,
+        give_up_at: 0,
     };
     let (mut best, mut best_value) = (None, f64::INFINITY);
     let total_seconds = budget.seconds_left();
@@ -44,7 +56,7 @@ pub fn anneal(graph: Graph, start: &Scored, heat: f64, random: &mut Random, budg
         let time_share = budget.seconds_left().zip(total_seconds).map_or(1.0, |(left, total)| left / total);
         let share_left = (budget.work_left() as f64 / total_work).min(time_share);
         let temperature = cold + (hot - cold) * share_left;
-        for _ in 0..500 {
+        for _ in 0..BATCH_MOVES {
             let allowed = walk.tree.value - temperature * walk.random.random::<f64>().ln();
             let vertex = *optional.choose(walk.random).expect("there are optional vertices");
             if walk.step(vertex, allowed) && walk.tree.value <= allowed {
@@ -55,6 +67,9 @@ pub fn anneal(graph: Graph, start: &Scored, heat: f64, random: &mut Random, budg
             if walk.tree.value < best_value - 1e-9 * mean && share_left < 0.8 {
                 (best, best_value) = (Some(walk.tree.membership()), walk.tree.value);
                 walk.tree.work += graph.vertex_count() / 4;
+            }
+            if walk.tree.work > BATCH_WORK {
+                break;
             }
         }
         budget.spend(std::mem::take(&mut walk.tree.work) as u64 / 3 + 2000);
@@ -73,6 +88,8 @@ struct Walk<'a> {
     /// For a vertex outside the tree, what it could do for the other loose pieces.
     appeal: Vec<f64>,
     mean: f64,
+    /// The count of the tree's work at which the current move is given up.
+    give_up_at: usize,
 }
 
 /// A way to attach a loose piece: from one of its vertices, perhaps through a new vertex, to the tree.
@@ -90,6 +107,7 @@ const NO_ATTACHMENT: Attachment =
 impl Walk<'_> {
     /// Returns false if the move cannot be completed.
     fn step(&mut self, vertex: Vertex, allowed: f64) -> bool {
+        self.give_up_at = self.tree.work + FREE_MOVE_WORK + MOVE_PASSES * self.graph.size() as usize;
         let done = match self.random.random_range(0..8) {
             0 => self.swap_edge(),
             1..4 => self.tree.random_optional(self.random).is_some_and(|vertex| self.remove(vertex, allowed)),
@@ -98,6 +116,11 @@ impl Walk<'_> {
         };
         self.tree.trim();
         done
+    }
+
+    #[inline]
+    fn is_overworked(&self) -> bool {
+        self.tree.work > self.give_up_at
     }
 
     fn random_neighbour(&mut self, vertex: Vertex) -> Option<(Vertex, f64)> {
@@ -114,10 +137,11 @@ impl Walk<'_> {
     }
 
     fn insert(&mut self, vertex: Vertex) -> bool {
-        let Some((parent, cost)) = self.graph.neighbours(vertex).find(|&(head, _)| self.tree.contains(head)) else {
-            return false;
-        };
-        self.tree.set(vertex, parent, cost);
+        let nearest = self.graph.arcs(vertex).find(|&arc| self.tree.contains(self.graph.head(arc)));
+        let arcs = self.graph.arcs(vertex);
+        self.tree.work += (nearest.unwrap_or(arcs.end) - arcs.start) / ARCS_PER_WORK;
+        let Some(arc) = nearest else { return false };
+        self.tree.set(vertex, self.graph.head(arc), self.graph.cost(arc));
         self.adopt(vertex);
         true
     }
@@ -150,8 +174,9 @@ impl Walk<'_> {
         let parent = self.tree.parent(vertex);
         if parent == TOP {
             // Another vertex becomes the root, so that a later move can take this one.
-            let successor = self.tree.random_optional(self.random);
-            successor.inspect(|&successor| self.tree.make_top(successor));
+            if let Some(successor) = self.tree.random_optional(self.random) {
+                self.tree.make_top(successor);
+            }
             return true;
         }
         self.loose.clear();
@@ -164,6 +189,9 @@ impl Walk<'_> {
         // First the pieces that have an edge about as good as the one they lost.
         let mut index = 0;
         while let Some(&(top, lost)) = self.loose.get(index) {
+            if self.is_overworked() {
+                return false;
+            }
             let direct = self.direct_attachment(top, lost);
             if direct.score <= lost + 0.25 * self.mean {
                 self.attach(direct);
@@ -186,7 +214,7 @@ impl Walk<'_> {
             } else {
                 return false;
             }
-            if self.tree.value > allowed + 2.0 * self.mean {
+            if self.tree.value > allowed + 2.0 * self.mean || self.is_overworked() {
                 return false;
             }
         }
@@ -212,11 +240,19 @@ impl Walk<'_> {
     /// The cheapest edge below `limit` from a vertex to a tree vertex outside the piece under `top`.
     #[inline]
     fn cheapest_way_out(&mut self, vertex: Vertex, top: Vertex, limit: f64) -> Option<(Vertex, f64)> {
-        let mut below_limit = self.graph.neighbours(vertex).take_while(|&(_, cost)| cost < limit);
-        below_limit.find(|&(head, _)| {
+        for (head, cost) in self.graph.neighbours(vertex).take_while(|&(_, cost)| cost < limit) {
             self.tree.work += 1;
-            self.tree.contains(head) && !self.tree.is_below(head, top)
-        })
+            if !self.tree.contains(head) {
+                continue;
+            }
+            if self.is_overworked() {
+                break;
+            }
+            if !self.tree.is_below(head, top) {
+                return Some((head, cost));
+            }
+        }
+        None
     }
 
     fn consider_new_vertices(&mut self, removed: Vertex, best: &mut Attachment) {
@@ -241,7 +277,9 @@ impl Walk<'_> {
                 }
             }
         }
-        self.loose.iter().flat_map(|&(other, _)| graph.heads(other)).for_each(|&head| self.appeal[head as usize] = 0.0);
+        for &head in self.loose.iter().flat_map(|&(other, _)| graph.heads(other)) {
+            self.appeal[head as usize] = 0.0;
+        }
     }
 
     fn attach(&mut self, Attachment { from: (from, cost), through, to, .. }: Attachment) {
