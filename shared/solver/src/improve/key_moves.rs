@@ -3,6 +3,9 @@
 //! Both remove part of the tree and rejoin the pieces by shortest paths. Those paths cross bridges of the
 //! tree's Voronoi diagram, or run through the cells of the removed vertices, which are rebuilt for the move.
 //! Each cell is rebuilt at most three times a pass. Eliminating a prized vertex gives up its prize.
+//!
+//! Many moves can want the same long path, of which only one can have it. So each has a share of the work for tracing
+//! its paths, and of those that need more, only the most promising are finished in this pass.
 
 use rayon::prelude::*;
 use steinwald_graph::{DisjointSets, Edge, Graph, NO_VERTEX, Vertex};
@@ -13,22 +16,71 @@ use crate::structures::{Exchange, Label, MinHeap, Voronoi};
 
 const PARALLEL_FROM_SIZE: u64 = 1 << 20;
 const NO_BRIDGE: u32 = u32::MAX;
+/// The passes over the graph that tracing paths may take. Moves that do not overlap need less than one.
+const TRACING_PASSES: usize = 8;
+
+#[derive(Clone, Copy)]
+enum Move {
+    ExchangePath(Key),
+    Eliminate(Key),
+}
+
+enum Finding {
+    Gain(f64, Exchange),
+    /// The paths are too long to trace within the move's share. It gains at least this much, which may be negative.
+    Postponed(f64, Move),
+}
 
 /// Improving moves, each with its gain.
 pub(super) fn key_moves(graph: Graph, paths: &KeyPaths, voronoi: &Voronoi, budget: &Budget) -> Vec<(f64, Exchange)> {
     let survey = Survey::new(graph, paths, voronoi, budget);
     let keys: Vec<Key> = (1..paths.keys.len() as Key).collect();
+    let allowance = TRACING_PASSES * graph.size() as usize;
     let search = |keys: &[Key]| {
-        let mut search = Search::new(&survey);
-        let moves: Vec<_> =
-            keys.iter().flat_map(|&key| [search.exchange_path(key), search.eliminate(key)]).flatten().collect();
+        let mut search = Search::new(&survey, allowance / paths.keys.len());
+        let moves = keys.iter().flat_map(|&key| [Move::ExchangePath(key), Move::Eliminate(key)]);
+        let findings: Vec<_> = moves.filter_map(|tried| search.examine(tried)).collect();
         budget.spend(search.work as u64);
-        moves
+        findings
     };
-    if graph.size() < PARALLEL_FROM_SIZE || keys.is_empty() {
-        return search(&keys);
+    let findings = if graph.size() < PARALLEL_FROM_SIZE || keys.is_empty() {
+        search(&keys)
+    } else {
+        keys.par_chunks(keys.len().div_ceil(rayon::current_num_threads().min(8))).flat_map_iter(search).collect()
+    };
+    let mut moves = Vec::new();
+    let mut postponed = Vec::new();
+    for finding in findings {
+        match finding {
+            Finding::Gain(gain, exchange) => moves.push((gain, exchange)),
+            Finding::Postponed(least_gain, tried) => postponed.push((least_gain, tried)),
+        }
     }
-    keys.par_chunks(keys.len().div_ceil(rayon::current_num_threads().min(8))).flat_map_iter(search).collect()
+    if !postponed.is_empty() {
+        moves.extend(finish_postponed(&survey, postponed, allowance, budget));
+    }
+    moves
+}
+
+fn finish_postponed(
+    survey: &Survey,
+    mut postponed: Vec<(f64, Move)>,
+    allowance: usize,
+    budget: &Budget,
+) -> Vec<(f64, Exchange)> {
+    postponed.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut search = Search::new(survey, usize::MAX);
+    let mut moves = Vec::new();
+    for (_, tried) in postponed {
+        if let Some(Finding::Gain(gain, exchange)) = search.examine(tried) {
+            moves.push((gain, exchange));
+        }
+        if search.arcs_traced > allowance {
+            break;
+        }
+    }
+    budget.spend(search.work as u64);
+    moves
 }
 
 /// The bridges that survive each move, and the cell of each tree vertex.
@@ -97,11 +149,17 @@ struct Search<'a> {
     candidates: Vec<(f64, Edge)>,
     heap: MinHeap,
     joined: DisjointSets,
+    /// The vertices whose edge towards their base the current move has taken.
+    traced: Vec<Vertex>,
+    is_traced: Vec<bool>,
+    /// How many arcs a move may look at while it traces paths, for each piece that falls off.
+    tracing_share: usize,
+    arcs_traced: usize,
     work: usize,
 }
 
 impl<'a> Search<'a> {
-    fn new(survey: &'a Survey<'a>) -> Self {
+    fn new(survey: &'a Survey<'a>, tracing_share: usize) -> Self {
         Self {
             survey,
             labels: survey.voronoi.labels.clone(),
@@ -112,6 +170,10 @@ impl<'a> Search<'a> {
             candidates: Vec::new(),
             heap: MinHeap::default(),
             joined: DisjointSets::default(),
+            traced: Vec::new(),
+            is_traced: vec![false; survey.graph.vertex_count()],
+            tracing_share,
+            arcs_traced: 0,
             work: 0,
         }
     }
@@ -120,14 +182,16 @@ impl<'a> Search<'a> {
         self.candidates.extend(self.survey.bridges.get(index as usize));
     }
 
-    fn exchange_path(&mut self, key: Key) -> Option<(f64, Exchange)> {
+    /// Returns what the removal saves.
+    fn remove_path(&mut self, key: Key) -> f64 {
         self.pieces.push(key);
         self.removed_vertices.extend(self.survey.paths.inside(key));
         self.add_bridge(self.survey.bypass[key as usize][0]);
-        self.evaluate(self.survey.paths.key(key).path_saving)
+        self.survey.paths.key(key).path_saving
     }
 
-    fn eliminate(&mut self, key: Key) -> Option<(f64, Exchange)> {
+    /// Returns what the removal saves, or none for a key vertex that is not worth trying.
+    fn remove_star(&mut self, key: Key) -> Option<f64> {
         let Survey { paths, bypass, sideways, .. } = self.survey;
         if key == ROOT || paths.key(key).star_saving <= 0.0 || paths.key(key).end == key + 1 {
             return None;
@@ -141,12 +205,19 @@ impl<'a> Search<'a> {
         }
         let first = sideways.partition_point(|&(top, _)| top < key);
         sideways[first..].iter().take_while(|&&(top, _)| top == key).for_each(|&(_, index)| self.add_bridge(index));
-        self.evaluate(paths.key(key).star_saving)
+        Some(paths.key(key).star_saving)
     }
 
-    fn evaluate(&mut self, saving: f64) -> Option<(f64, Exchange)> {
+    fn examine(&mut self, tried: Move) -> Option<Finding> {
+        let saving = match tried {
+            Move::ExchangePath(key) => self.remove_path(key),
+            Move::Eliminate(key) => self.remove_star(key)?,
+        };
         self.rebuild_cells(saving);
-        let found = self.rejoin(saving);
+        let found = self.rejoin(tried, saving);
+        for vertex in self.traced.drain(..) {
+            self.is_traced[vertex as usize] = false;
+        }
         for vertex in self.freed.drain(..) {
             (self.labels[vertex as usize], self.is_freed[vertex as usize]) = (self.survey.voronoi[vertex], false);
         }
@@ -223,8 +294,8 @@ impl<'a> Search<'a> {
     }
 
     /// Kruskal's method on the pieces.
-    fn rejoin(&mut self, saving: f64) -> Option<(f64, Exchange)> {
-        let (graph, paths) = (self.survey.graph, self.survey.paths);
+    fn rejoin(&mut self, tried: Move, saving: f64) -> Option<Finding> {
+        let paths = self.survey.paths;
         self.work += 3 + 3 * self.candidates.len();
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.retain(|&(length, _)| length < saving);
@@ -238,24 +309,45 @@ impl<'a> Search<'a> {
         if self.candidates.len() < self.pieces.len() {
             return None;
         }
-        let mut added: Vec<_> = self.candidates.iter().map(|&(_, edge)| edge).collect();
-        for mut vertex in self.candidates.iter().flat_map(|(_, edge)| [edge.u, edge.v]) {
-            while let parent = self.labels[vertex as usize].parent
-                && parent != NO_VERTEX
-            {
-                added.push(graph.edge_between(vertex, parent).expect("parents are neighbours"));
-                vertex = parent;
-            }
-        }
-        // Paths that share their start pay for it once.
-        added.sort_unstable_by_key(Edge::ends);
-        added.dedup();
-        self.work += 4 * added.len();
+        let traced = self.trace_paths();
+        self.work += 4 * (self.candidates.len() + self.traced.len());
+        let Some(added) = traced else {
+            let length: f64 = self.candidates.iter().map(|&(length, _)| length).sum();
+            return Some(Finding::Postponed(saving - length, tried));
+        };
         let gain = saving - added.iter().map(|edge| edge.cost).sum::<f64>();
         (gain > crate::TOLERANCE * saving).then(|| {
             let lower_ends =
                 self.removed_vertices.iter().copied().chain(self.pieces.iter().map(|&key| paths.key(key).vertex));
-            (gain, Exchange { removed: lower_ends.map(|vertex| paths.tree.parent_edge(vertex)).collect(), added })
+            Finding::Gain(
+                gain,
+                Exchange { removed: lower_ends.map(|vertex| paths.tree.parent_edge(vertex)).collect(), added },
+            )
         })
+    }
+
+    /// The chosen bridges and the paths from their ends to the tree. None if that takes more than the move's share.
+    fn trace_paths(&mut self) -> Option<Vec<Edge>> {
+        let graph = self.survey.graph;
+        let limit = self.arcs_traced.saturating_add(self.tracing_share.saturating_mul(self.pieces.len()));
+        let mut added: Vec<_> = self.candidates.iter().map(|&(_, edge)| edge).collect();
+        for mut vertex in self.candidates.iter().flat_map(|(_, edge)| [edge.u, edge.v]) {
+            // Paths that meet pay for the rest of their way once.
+            while let parent = self.labels[vertex as usize].parent
+                && parent != NO_VERTEX
+                && !self.is_traced[vertex as usize]
+            {
+                self.arcs_traced += graph.degree(vertex).min(graph.degree(parent));
+                if self.arcs_traced > limit {
+                    return None;
+                }
+                self.is_traced[vertex as usize] = true;
+                self.traced.push(vertex);
+                added.push(graph.edge_between(vertex, parent).expect("parents are neighbours"));
+                vertex = parent;
+            }
+        }
+        added.sort_unstable_by_key(Edge::ends);
+        Some(added)
     }
 }

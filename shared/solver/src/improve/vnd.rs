@@ -14,6 +14,9 @@ use crate::{Budget, Scored, WORK_PER_SECOND};
 
 /// A cautious guess, for each vertex and arc, until a pass has been timed.
 const FIRST_PASS_WORK: u64 = 50;
+/// Many moves can each trim the same long path and then be refused. A pass stops trying moves once they have
+/// trimmed this many edges for each vertex and arc.
+const TRIMMING_PASSES: usize = 8;
 
 pub fn vnd(graph: Graph, mut best: Scored, budget: &Budget) -> Scored {
     best.offer(graph, polish(graph, &best.tree.membership(graph), budget));
@@ -81,7 +84,10 @@ fn apply(graph: Graph, tree: &Tree, mut moves: Vec<(f64, Exchange)>, budget: &Bu
     let mut editor = TreeEditor::new(graph, tree);
     for (_, exchange) in &moves {
         editor.apply(exchange);
+        if editor.trimmed_count > TRIMMING_PASSES * graph.size() as usize {
+            break;
+        }
     }
-    budget.spend((graph.vertex_count() + 60 * moves.len()) as u64);
+    budget.spend((graph.vertex_count() + 60 * moves.len() + editor.trimmed_count) as u64);
     editor.has_changed().then(|| editor.finish())
 }

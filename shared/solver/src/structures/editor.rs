@@ -33,6 +33,8 @@ pub(crate) struct TreeEditor<'a> {
     /// The cost of each edge that is now present, or none for one that is now absent.
     changes: BTreeMap<(Vertex, Vertex), Option<f64>>,
     gain: f64,
+    /// How many edges have been trimmed, also by exchanges that were then refused.
+    pub trimmed_count: usize,
 }
 
 impl<'a> TreeEditor<'a> {
@@ -47,6 +49,7 @@ impl<'a> TreeEditor<'a> {
             member: tree.membership(graph),
             changes: BTreeMap::new(),
             gain: 0.0,
+            trimmed_count: 0,
         };
         editor.count(&tree.edges, 1);
         editor
@@ -57,6 +60,7 @@ impl<'a> TreeEditor<'a> {
         self.count(removed, -1);
         self.count(added, 1);
         let trimmed = self.trim(removed);
+        self.trimmed_count += trimmed.len();
         let mut touched: Vec<_> =
             [removed, added, &trimmed].into_iter().flatten().flat_map(|edge| [edge.u, edge.v]).collect();
         touched.sort_unstable();
