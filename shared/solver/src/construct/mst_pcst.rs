@@ -2,11 +2,13 @@
 //!
 //! Each round takes O(m log n): Voronoi cells stand in for the paper's complete distance graph.
 
-use steinwald_graph::{DisjointSets, Edge, Graph, Tree, accurate_sum};
+use std::collections::BTreeMap;
+
+use steinwald_graph::{DisjointSets, Edge, Graph, Instance, NO_VERTEX, Tree, Vertex, accurate_sum};
 
 use super::best_single_vertex;
 use super::distance_network::distance_network;
-use crate::structures::Peeling;
+use crate::structures::MinHeap;
 use crate::{Budget, is_better};
 
 pub fn mst_pcst(graph: Graph, budget: &Budget) -> Option<Tree> {
@@ -30,35 +32,62 @@ pub fn mst_pcst(graph: Graph, budget: &Budget) -> Option<Tree> {
         }
         tree = Tree::from_edges(next);
     }
-    Some(drop_dear_leaves(graph, &tree.edges, root))
+    Some(if tree.edges.is_empty() { Tree::single(root) } else { drop_dear_leaves(graph, tree) })
 }
 
-/// Phase II: a leaf goes if its prize is below the cost of its path to the next terminal or fork.
-fn drop_dear_leaves(graph: Graph, edges: &[Edge], root: u32) -> Tree {
-    let Peeling(order) = Peeling::new(graph.vertex_count(), edges, Some(root));
-    // For each vertex: its surviving children, and what the prize below has left while it is on a bare path.
-    let mut below = vec![(0u32, 0.0); graph.vertex_count()];
-    let mut kept = vec![false; graph.vertex_count()];
-    for &(child, index) in &order {
-        let edge = edges[index as usize];
-        let left = match below[child as usize] {
-            (0, _) if graph.is_terminal(child) => graph.penalty(child),
-            (0, _) => f64::NEG_INFINITY,
-            (1, left) if !graph.is_terminal(child) => left,
-            _ => f64::INFINITY,
-        } - edge.cost;
-        kept[child as usize] = left >= 0.0;
-        if left >= 0.0 {
-            let parent = &mut below[edge.other(child) as usize];
-            *parent = (parent.0 + 1, left);
+/// The path from a leaf to the next terminal or fork, as far as it has been followed.
+#[derive(Clone, Copy)]
+struct Stem {
+    end: Vertex,
+    before_end: Vertex,
+    cost: f64,
+}
+
+/// Phase II: any leaf goes if its prize is below the cost of its stem. Small prizes are tried first.
+fn drop_dear_leaves(graph: Graph, mut tree: Tree) -> Tree {
+    let shape = Instance::with_edges(graph, &tree.edges);
+    let shape = shape.graph();
+    let mut kept = tree.membership(graph);
+    let mut degrees: Vec<_> = graph.vertices().map(|vertex| shape.degree(vertex)).collect();
+    let mut stems: Vec<_> = graph.vertices().map(|end| Stem { end, before_end: NO_VERTEX, cost: 0.0 }).collect();
+    // Leaves that have paid their way to a fork. Their stems grow if it stops being one.
+    let mut waiting_at: BTreeMap<Vertex, Vec<Vertex>> = BTreeMap::new();
+    let mut untested = MinHeap::default();
+    for leaf in graph.vertices().filter(|&vertex| degrees[vertex as usize] == 1) {
+        untested.push(graph.penalty(leaf).abs(), leaf);
+    }
+    while let Some((prize, leaf)) = untested.pop() {
+        if degrees[leaf as usize] != 1 {
+            continue;
+        }
+        let stem = &mut stems[leaf as usize];
+        while stem.end == leaf || (degrees[stem.end as usize] == 2 && !graph.is_terminal(stem.end)) {
+            let onward = shape.neighbours(stem.end).find(|&(next, _)| kept[next as usize] && next != stem.before_end);
+            let (next, cost) = onward.expect("the stem has not ended");
+            *stem = Stem { end: next, before_end: stem.end, cost: stem.cost + cost };
+        }
+        let end = stem.end;
+        if graph.is_terminal(leaf) && prize >= stem.cost {
+            waiting_at.entry(end).or_default().push(leaf);
+            continue;
+        }
+        let mut dropped = leaf;
+        while dropped != end {
+            kept[dropped as usize] = false;
+            dropped =
+                *shape.heads(dropped).iter().find(|&&next| kept[next as usize]).expect("the stem leads to its end");
+        }
+        degrees[end as usize] -= 1;
+        let affected = match degrees[end as usize] {
+            1 => vec![end],
+            2 if !graph.is_terminal(end) => waiting_at.remove(&end).unwrap_or_default(),
+            _ => Vec::new(),
+        };
+        for leaf in affected {
+            untested.push(graph.penalty(leaf).abs(), leaf);
         }
     }
-    kept[root as usize] = true;
-    let surviving = order.iter().rev().filter_map(|&(child, index)| {
-        let edge = edges[index as usize];
-        kept[child as usize] &= kept[edge.other(child) as usize];
-        kept[child as usize].then_some(edge)
-    });
-    let edges: Vec<_> = surviving.collect();
-    if edges.is_empty() { Tree::single(root) } else { Tree::from_edges(edges) }
+    tree.vertices.retain(|&vertex| kept[vertex as usize]);
+    tree.edges.retain(|edge| kept[edge.u as usize] && kept[edge.v as usize]);
+    tree
 }
