@@ -39,23 +39,23 @@ pub(super) fn violated_cuts(model: &CutModel, values: &[f64], random: &mut Rando
                 }
                 break;
             }
-            let near_terminal = network.sink_side.clone();
-            rows.push(model.cut(terminal, &near_terminal, |vertex| network.is_on_sink_side(vertex)));
-            if nesting == 0 && rows.len() == 1 {
+            let is_near = |vertex| network.is_on_sink_side(vertex);
+            rows.push(model.cut(terminal, &network.sink_side, is_near));
+            let mut opened: Vec<_> = entering_arcs(model, &network.sink_side, is_near).collect();
+            // The back cut is the minimum cut that lies nearest to the root.
+            if nesting == 0 {
                 let reached = network.source_side();
-                let far_side: Vec<Vertex> = graph.vertices().filter(|&vertex| !reached[vertex as usize]).collect();
-                rows.extend(
-                    (far_side.len() > near_terminal.len())
-                        .then(|| model.cut(terminal, &far_side, |vertex| !reached[vertex as usize])),
-                );
-            }
-            // Opening the cut lets the next flow find the one behind it.
-            for arc in near_terminal.iter().flat_map(|&vertex| graph.arcs(vertex)) {
-                if !network.is_on_sink_side(graph.head(arc)) {
-                    let entering = model.twins[arc] as usize;
-                    network.residual[entering] += 1.0;
-                    capacities[entering] = 1.0;
+                let is_far = |vertex: Vertex| !reached[vertex as usize];
+                let far_side: Vec<_> = graph.vertices().filter(|&vertex| is_far(vertex)).collect();
+                if far_side.len() > network.sink_side.len() {
+                    rows.push(model.cut(terminal, &far_side, is_far));
+                    opened.extend(entering_arcs(model, &far_side, is_far));
                 }
+            }
+            // Opening the cuts lets the next flow find others.
+            for arc in opened {
+                network.residual[arc] += 1.0;
+                capacities[arc] = 1.0;
             }
         }
         budget.spend((std::mem::take(&mut network.work) + graph.arc_count() / 16) as u64);
@@ -64,4 +64,36 @@ pub(super) fn violated_cuts(model: &CutModel, values: &[f64], random: &mut Rando
         }
     }
     rows
+}
+
+fn entering_arcs(model: &CutModel, set: &[Vertex], inside: impl Fn(Vertex) -> bool) -> impl Iterator<Item = usize> {
+    let arcs = set.iter().flat_map(|&vertex| model.graph.arcs(vertex));
+    arcs.filter(move |&arc| !inside(model.graph.head(arc))).map(|arc| model.twins[arc] as usize)
+}
+
+#[cfg(test)]
+mod tests {
+    use steinwald_graph::{Edge, Instance};
+
+    use super::*;
+
+    #[test]
+    fn every_terminal_gets_a_back_cut() {
+        // Two legs from the root 0, each longer than the nested cuts reach. All their arcs are unused.
+        let length = 2 * NESTED_CUTS as Vertex;
+        let edges: Vec<_> = (1..=2 * length).map(|vertex| Edge::new(vertex.saturating_sub(2), vertex, 1.0)).collect();
+        let terminals = [2 * length - 1, 2 * length];
+        let mut instance = Instance::from_edges(edges.len() + 1, &edges);
+        for vertex in terminals.into_iter().chain([0]) {
+            instance.set_compulsory(vertex);
+        }
+        let graph = instance.graph();
+        let model = CutModel { graph, twins: graph.twins(), root: Some(0) };
+        let mut values = vec![0.0; graph.arc_count() + graph.vertex_count()];
+        for terminal in terminals {
+            values[model.vertex_column(terminal) as usize] = 1.0;
+        }
+        let rows = violated_cuts(&model, &values, &mut crate::random(1), &Budget::unlimited());
+        assert_eq!(rows.len(), terminals.len() * (NESTED_CUTS + 1));
+    }
 }
