@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use steinwald_proto::{Job, Task, TaskGraph};
 use steinwald_solver::construct::best_single_vertex;
 use steinwald_solver::max_sum::{self, Decoder, Model, REINFORCEMENT, Settings};
-use steinwald_solver::random;
+use steinwald_solver::{is_better, random};
 use steinwald_worker::available_memory;
 
 use super::OPEN_ENDED_WORK;
@@ -18,8 +18,13 @@ const TASKS_PER_ROUND: usize = 4;
 /// The depth of the run that looks for a root, where the user names none.
 const ROOTING_DEPTH: usize = 8;
 
-/// Each round halves γ₁. The increasing scheme starts again at a greater depth, and halves once more each
-/// time: the least depth is usually too small, and is not worth the slow runs.
+/// Halving γ₁ ends early after this many rounds in a row that find nothing better at their depth.
+const MOST_IDLE_HALVINGS: u32 = 4;
+/// With no time limit, the increasing scheme ends after this many rounds in a row that find no better tree.
+const MOST_FRUITLESS_ROUNDS: u32 = 14;
+
+/// Each round halves γ₁, down to the paper's least value or until that stops paying. The increasing scheme then
+/// starts again at a greater depth.
 #[derive(Serialize, Deserialize)]
 struct Schedule {
     depth: usize,
@@ -27,6 +32,49 @@ struct Schedule {
     halvings: u32,
     fruitless_rounds: u32,
     work: u64,
+    /// New fields go last, where a saved state that lacks them runs out of bytes and is dropped.
+    best_at_depth: f64,
+    idle_halvings: u32,
+}
+
+impl Schedule {
+    fn new(depth: usize) -> Self {
+        Self {
+            depth,
+            depths_done: 0,
+            halvings: 0,
+            fruitless_rounds: 0,
+            work: 0,
+            best_at_depth: f64::MAX,
+            idle_halvings: 0,
+        }
+    }
+
+    fn reinforcement(&self) -> f32 {
+        REINFORCEMENT.0 * 0.5f32.powi(self.halvings as i32)
+    }
+
+    /// Takes the best objective of a round. Returns whether this depth deserves another.
+    fn halve(&mut self, objective: f64, scheme: DepthScheme) -> bool {
+        self.halvings += 1;
+        self.idle_halvings = if is_better(objective, self.best_at_depth) { 0 } else { self.idle_halvings + 1 };
+        self.best_at_depth = self.best_at_depth.min(objective);
+        let patience = match scheme {
+            DepthScheme::Bounded => MOST_IDLE_HALVINGS,
+            // The first depths are usually too small, and are not worth slow runs that gain nothing.
+            DepthScheme::Increasing => MOST_IDLE_HALVINGS.min(1 + self.depths_done),
+        };
+        self.reinforcement() >= REINFORCEMENT.1 && self.idle_halvings < patience
+    }
+
+    fn restart_at(&mut self, depth: usize) {
+        *self = Self {
+            depths_done: self.depths_done + 1,
+            fruitless_rounds: self.fruitless_rounds,
+            work: self.work,
+            ..Self::new(depth)
+        };
+    }
 }
 
 pub(super) fn run(context: &Context) -> Result<(), SolveError> {
@@ -60,11 +108,11 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
     let first_depth = least_depth(root);
     require_room(first_depth)?;
 
-    let begin = || Schedule { depth: first_depth, depths_done: 0, halvings: 0, fruitless_rounds: 0, work: 0 };
+    let begin = || Schedule::new(first_depth);
     context.rounds(context.store, begin, |schedule, random| {
         let (_phase, before) = (context.monitor.enter("tasks"), context.incumbent.objective());
         let count = if budget.deadline().is_some() { context.cluster.slots(budget).max(2) } else { TASKS_PER_ROUND };
-        let step = REINFORCEMENT.0 / (1 << schedule.halvings) as f32;
+        let step = schedule.reinforcement();
         let first_decoder = random.random_range(0..Decoder::ALL.len());
         let mut tasks = (0..count).map(|index| {
             let model =
@@ -87,27 +135,58 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
         let at_once =
             if context.cluster.remote_workers() > 0 { count } else { copies_that_fit(schedule.depth).max(1) as usize };
         let mut work = 0;
+        let mut best_of_round = f64::MAX;
         for _ in 0..count.div_ceil(at_once) {
             context.cluster.run(tasks.by_ref().take(at_once), budget, |(), outcome| {
                 work += outcome.work;
+                if let Some(tree) = &outcome.tree {
+                    best_of_round = best_of_round.min(tree.objective(graph));
+                }
                 context.publish(outcome.tree);
             });
         }
         schedule.work += work;
-        schedule.halvings += 1;
+        let stays_at_depth = schedule.halve(best_of_round, options.scheme);
         schedule.fruitless_rounds =
             if context.incumbent.objective() == before { schedule.fruitless_rounds + 1 } else { 0 };
         let has_work_left = budget.deadline().is_some() || schedule.work < OPEN_ENDED_WORK;
         if options.scheme == DepthScheme::Bounded {
-            return Ok(has_work_left && step / 2.0 >= REINFORCEMENT.1 && schedule.fruitless_rounds < 4);
+            return Ok(has_work_left && stays_at_depth);
         }
-        if step / 2.0 < REINFORCEMENT.1 || schedule.halvings > 1 + schedule.depths_done {
+        if !stays_at_depth {
             let stride =
                 if schedule.depth < first_depth + 8 { 2 + schedule.depth / 3 } else { 1 + schedule.depth / 16 };
             let deeper = (schedule.depth + stride).min(graph.vertex_count());
-            schedule.depth = if copies_that_fit(deeper) > 0 { deeper } else { schedule.depth };
-            (schedule.depths_done, schedule.halvings) = (schedule.depths_done + 1, 0);
+            schedule.restart_at(if copies_that_fit(deeper) > 0 { deeper } else { schedule.depth });
         }
-        Ok(budget.deadline().is_some() || (has_work_left && schedule.fruitless_rounds < 14))
+        Ok(budget.deadline().is_some() || (has_work_left && schedule.fruitless_rounds < MOST_FRUITLESS_ROUNDS))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use steinwald_graph::codec;
+
+    use super::*;
+
+    fn rounds_at_first_depth(scheme: DepthScheme, objective: impl Fn(u32) -> f64) -> u32 {
+        let mut schedule = Schedule::new(3);
+        while schedule.halve(objective(schedule.halvings), scheme) {}
+        schedule.halvings
+    }
+
+    #[test]
+    fn halving_goes_on_over_the_papers_whole_range_while_it_pays() {
+        for scheme in [DepthScheme::Increasing, DepthScheme::Bounded] {
+            assert_eq!(rounds_at_first_depth(scheme, |round| 100.0 - f64::from(round)), 10);
+        }
+        assert_eq!(rounds_at_first_depth(DepthScheme::Increasing, |_| 100.0), 2);
+        assert_eq!(rounds_at_first_depth(DepthScheme::Bounded, |_| 100.0), 5);
+    }
+
+    #[test]
+    fn a_schedule_that_was_saved_with_five_fields_is_not_misread() {
+        let saved = codec::encode(&((300usize, 2u32, 3u32, 1u32, u64::MAX), true));
+        assert!(codec::decode::<(Schedule, bool), 1024>(&saved).is_err());
+    }
 }

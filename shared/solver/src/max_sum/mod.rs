@@ -37,8 +37,8 @@ pub struct Settings {
 
 /// The paper's range of γ₁.
 pub const REINFORCEMENT: (f32, f32) = (1e-2, 1e-5);
-/// A run has converged once no vertex has changed its parent for this many iterations.
-const STABLE_ITERATIONS: usize = 20;
+/// A run has converged once no vertex has changed its parent for this many iterations. The paper has 50 to 100.
+const STABLE_ITERATIONS: usize = 50;
 /// Decoding costs several iterations, and early trees are poor.
 const DECODE_EVERY: usize = 8;
 
