@@ -125,6 +125,8 @@ fn every_variant_of_pch_comes_close_to_the_optimum() {
         let variants = [
             "",
             "--no-guide",
+            "--no-reduce",
+            "--post vnd",
             "--repair exact",
             "--partition metis --imbalance 1.2",
             "--partition metis --no-guide --imbalance 1.2 --repair exact",
@@ -133,7 +135,25 @@ fn every_variant_of_pch_comes_close_to_the_optimum() {
             assert!((optimum - 1e-9..1.15 * optimum).contains(&objective(&format!("pch {variant}"))), "{variant}");
         }
         assert!((optimum - 1e-9..1.002 * optimum).contains(&objective("mpch --population 4")));
+        let heuristic = objective("mpch --population 4 --no-reduce --recombination heuristic");
+        assert!((optimum - 1e-9..1.01 * optimum).contains(&heuristic));
     }
+}
+
+#[test]
+fn pch_reduces_the_graph_before_it_partitions() {
+    // The reductions solve this graph. Without them, a repair that starts at 1 or 2 takes the edge between the two.
+    let edges = [(1, 2, 7.0), (1, 5, 2.0), (5, 4, 2.0), (2, 6, 2.0), (6, 4, 2.0), (4, 3, 9.0)];
+    let terminals = ["T 1", "T 2", "T 3"].map(String::from);
+    let folder = Folder::with(&[("claw.stp", &stp(6, &edges, &terminals))]);
+    let is_always_optimal = |flags: &str| {
+        (1..=6).all(|seed| {
+            folder.run(&format!("solve claw.stp --algorithm pch --parts 3 --seed {seed} {flags}")).json()["objective"]
+                == 17.0
+        })
+    };
+    assert!(is_always_optimal(""));
+    assert!(!is_always_optimal("--no-reduce"));
 }
 
 #[test]

@@ -129,7 +129,7 @@ fn a_killed_coordinator_resumes_and_its_worker_finds_it_again() {
 fn graphs_tasks_and_reports_may_be_larger_than_a_grpc_message() {
     let folder = Folder::new();
     folder.run("generate sparse --vertices 300000 --edges 300000 --terminals 300000 --output big.swg").expect(0, &[]);
-    for method in ["spt --roots 2", "pch --parts 1"] {
+    for method in ["spt --roots 2", "pch --parts 1 --no-reduce"] {
         let ran = folder.run(&format!("solve big.swg --algorithm {method} --spawn-workers 1"));
         let bytes = |field: &str| {
             ran.log.split(field).nth(1).unwrap().split_whitespace().next().unwrap().parse::<u64>().unwrap()

@@ -82,6 +82,9 @@ pub struct PchSettings {
     pub imbalance: f64,
     pub guided: bool,
     pub exact_repair: bool,
+    /// Whether reduction tests come first, as the paper assumes.
+    pub reduces: bool,
+    pub exact_recombination: bool,
     pub population: usize,
     pub generations: usize,
 }
@@ -135,6 +138,8 @@ impl Default for Settings {
                 imbalance: 3.0,
                 guided: true,
                 exact_repair: false,
+                reduces: true,
+                exact_recombination: true,
                 population: 10,
                 generations: 3,
             },
@@ -175,6 +180,8 @@ impl Settings {
             ("imbalance", pch.imbalance.to_string()),
             ("guided", pch.guided.to_string()),
             ("exact-repair", pch.exact_repair.to_string()),
+            ("reduces", pch.reduces.to_string()),
+            ("exact-recombination", pch.exact_recombination.to_string()),
             ("population", pch.population.to_string()),
             ("generations", pch.generations.to_string()),
             ("model", shown(max_sum.model)),

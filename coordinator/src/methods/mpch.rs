@@ -1,16 +1,18 @@
-//! MPCH of Leitner et al.: a population that PCH and VND improve, with exact recombination and an archive.
+//! MPCH of Leitner et al.: a population that PCH and VND improve, with recombination and an archive.
+
+use std::sync::Arc;
 
 use rand::seq::IteratorRandom;
 use serde::{Deserialize, Serialize};
-use steinwald_solver::construct::{any_tree, best_single_vertex};
+use steinwald_solver::construct::{any_tree, best_single_vertex, sph};
 use steinwald_solver::improve::{union_of, vnd};
 use steinwald_solver::reduce::Kernel;
 use steinwald_solver::{Scored, WORK_PER_SECOND, proof_threshold, random};
 
 use super::OPEN_ENDED_WORK;
-use super::pch::{Archive, Pch, ascent_tree};
+use super::pch::{Archive, Pch, ascent_tree, preprocess};
 use crate::SolveError;
-use crate::context::Context;
+use crate::context::{Context, into_store};
 
 /// The paper's n.
 const FRUITLESS_ITERATIONS: usize = 2;
@@ -30,11 +32,13 @@ struct Evolution {
 pub(super) fn run(context: &Context) -> Result<(), SolveError> {
     let (budget, options) = (context.budget, &context.settings.pch);
     let Some((kernel, founders)) = found_population(context) else { return Ok(()) };
-    let graph = kernel.graph();
+    let (reduced, lifting) = kernel.into_parts();
+    let searched = reduced.map_or_else(|| Ok(Arc::clone(context.store)), into_store)?;
+    let graph = searched.graph();
     let begin = || {
         let population = founders
             .iter()
-            .filter_map(|founder| kernel.project(&founder.tree, budget))
+            .filter_map(|founder| lifting.project(graph, &founder.tree.membership(context.graph()), budget))
             .map(|tree| Scored::new(graph, tree))
             .collect();
         Evolution {
@@ -46,7 +50,6 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
             work: 0,
         }
     };
-    let searched = crate::context::into_store(steinwald_graph::Instance::copy_of(graph))?;
     context.rounds(&searched, begin, |evolution, random| {
         let mut pch = Pch {
             context,
@@ -71,7 +74,7 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
         }
         evolution.work += pch.work_done;
         let best = evolution.population.iter().min_by(|a, b| a.objective.total_cmp(&b.objective));
-        context.publish(best.map(|best| kernel.lift(&best.tree, budget)));
+        context.publish(best.map(|best| lifting.lift(context.graph(), graph, &best.tree, budget)));
         Ok(evolution.generation < options.generations
             && (budget.deadline().is_some() || evolution.work < 3 * OPEN_ENDED_WORK))
     })
@@ -80,8 +83,11 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
 /// Each founder comes from a dual ascent, whose reduced costs then shrink the graph for the next.
 /// None if that alone proves a tree optimal.
 fn found_population<'a>(context: &'a Context) -> Option<(Kernel<'a>, Vec<Scored>)> {
-    let (original, budget, _phase) = (context.graph(), context.budget, context.monitor.enter("population"));
-    let (mut kernel, mut random) = (Kernel::new(original), random(context.settings.seed));
+    let original = context.graph();
+    let budget = context.budget;
+    let mut kernel = preprocess(context);
+    let mut random = random(context.settings.seed);
+    let _phase = context.monitor.enter("population");
     let mut founders: Vec<_> = context.start.iter().cloned().collect();
     let mut best = Scored::new(original, any_tree(original)?);
     context.start.clone().map(|start| best.keep_better(start));
@@ -121,7 +127,15 @@ fn recombine(pch: &mut Pch, population: &mut [Scored], mated: &mut Vec<(f64, f64
             unions.push((index, union, Some(start)));
         }
     }
-    pch.solve_all(unions, |index, union, child| {
-        population[index].offer(graph, union.lift(child));
-    });
+    if pch.context.settings.pch.exact_recombination {
+        pch.solve_all(unions, |index, union, child| {
+            population[index].offer(graph, union.lift(child));
+        });
+        return;
+    }
+    for (index, union, _) in unions {
+        let root = union.graph().compulsory_vertices().choose(pch.random);
+        let child = sph(union.graph(), root, pch.context.budget);
+        population[index].offer(graph, child.map(|child| union.lift(&child)));
+    }
 }

@@ -1,4 +1,4 @@
-//! PCH of Leitner, Ljubić, Luipersbeck and Resch: partition, decompose, solve, repair.
+//! PCH of Leitner, Ljubić, Luipersbeck and Resch: reduce, partition, decompose, solve, repair.
 //!
 //! With prizes a region alone would drop vertices that pay only through its neighbours, so there the
 //! regions are anchored to the guide and spliced back, which needs no repair.
@@ -12,11 +12,13 @@ use steinwald_graph::{Graph, Tree, codec};
 use steinwald_proto::{Job, Method, Task, TaskGraph};
 use steinwald_solver::bound::{Ascent, Dual, dual_ascent};
 use steinwald_solver::construct::{any_tree, span, sph};
+use steinwald_solver::improve::vnd;
 use steinwald_solver::partition::{Anchored, Partition, Splicer, Subinstance, metis_partition, voronoi_partition};
+use steinwald_solver::reduce::{Kernel, Test};
 use steinwald_solver::{Budget, Random, Scored, WORK_PER_SECOND, random};
 
 use crate::context::Context;
-use crate::{PartitionKind, SolveError};
+use crate::{PartitionKind, Post, SolveError};
 
 /// The trees of subinstances that were solved before, by a hash of the subinstance.
 #[derive(Default, Serialize, Deserialize)]
@@ -26,6 +28,10 @@ pub(super) struct Archive {
 }
 
 const MOST_ARCHIVED_VERTICES: usize = 4_000_000;
+/// The reduction tests are repeated while a round of them removes this share of the graph.
+const WORTHWHILE_REDUCTION: f64 = 0.03;
+/// Their work for each vertex and arc, on top of one second's. It is small beside that of the exact solves.
+const REDUCTION_PASSES: u64 = 100;
 
 pub(super) struct Pch<'a> {
     pub context: &'a Context<'a>,
@@ -38,10 +44,18 @@ pub(super) struct Pch<'a> {
 }
 
 pub(super) fn run(context: &Context) -> Result<(), SolveError> {
-    let (graph, mut random) = (context.graph(), random(context.settings.seed));
-    let (_, mut guide) = ascent_tree(graph, &mut random, context.budget);
-    context.start.clone().map(|start| guide.keep_better(start));
-    context.incumbent.set_fallback(guide.clone());
+    let budget = context.budget;
+    let kernel = preprocess(context);
+    let graph = kernel.graph();
+    let mut random = random(context.settings.seed);
+    let _phase = context.monitor.enter("guiding tree");
+    let (_, mut guide) = ascent_tree(graph, &mut random, budget);
+    // The paper's PCH+VND improves the guide as well as the result.
+    if context.settings.post == Post::Vnd {
+        guide = vnd(graph, guide, budget);
+    }
+    guide.offer(graph, context.start.as_ref().and_then(|start| kernel.project(&start.tree, budget)));
+    context.incumbent.set_fallback(Scored::new(context.graph(), kernel.lift(&guide.tree, budget)));
     let mut pch = Pch {
         context,
         graph,
@@ -50,8 +64,19 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
         work_each: 10 * WORK_PER_SECOND,
         work_done: 0,
     };
-    context.incumbent.offer(pch.construct(&guide)?);
+    context.publish(kernel.lift(&pch.construct(&guide)?.tree, budget));
     Ok(())
+}
+
+/// The paper takes its instances to be reduced before PCH sees them.
+pub(super) fn preprocess<'a>(context: &'a Context) -> Kernel<'a> {
+    let _phase = context.monitor.enter("reduce");
+    let mut kernel = Kernel::new(context.graph());
+    if context.settings.pch.reduces {
+        let work = WORK_PER_SECOND + REDUCTION_PASSES * context.graph().size();
+        kernel.reduce(&Test::ALL, WORTHWHILE_REDUCTION, &context.budget.within(work));
+    }
+    kernel
 }
 
 /// The paper's guide: SPH on the arcs that a dual ascent from a random terminal saturates.

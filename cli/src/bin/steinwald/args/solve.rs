@@ -119,6 +119,12 @@ struct Methods {
     /// pch, mpch: how to join the regions' trees
     #[arg(long = "repair", value_name = "KIND", default_value = "heuristic", value_parser = choice(&[("heuristic", false), ("exact", true)]), action = clap::ArgAction::Set)]
     exact_repair: bool,
+    /// pch, mpch: skip the reduction tests that come before partitioning
+    #[arg(long)]
+    no_reduce: bool,
+    /// mpch: how to solve the union of two trees
+    #[arg(long = "recombination", value_name = "KIND", default_value = "exact", value_parser = choice(&[("heuristic", false), ("exact", true)]), action = clap::ArgAction::Set)]
+    exact_recombination: bool,
     /// mpch: the size of the population
     #[arg(long, value_name = "N", default_value_t = Settings::default().pch.population, value_parser = positive)]
     population: usize,
@@ -155,6 +161,8 @@ impl Solve {
             imbalance,
             no_guide,
             exact_repair,
+            no_reduce,
+            exact_recombination,
             population,
             generations,
             ..
@@ -169,7 +177,17 @@ impl Solve {
             tree_cost: self.tree_cost,
             split_ratio,
             tga_length,
-            pch: PchSettings { partition, parts, imbalance, guided: !no_guide, exact_repair, population, generations },
+            pch: PchSettings {
+                partition,
+                parts,
+                imbalance,
+                guided: !no_guide,
+                exact_repair,
+                reduces: !no_reduce,
+                exact_recombination,
+                population,
+                generations,
+            },
             max_sum: MaxSumSettings { model, decoder, depth, scheme },
             checkpoint: self.checkpoint.clone(),
         }
