@@ -1,11 +1,12 @@
 use rand::RngExt;
 use steinwald_graph::{DisjointSets, Edge, Graph, Instance, Vertex};
 use steinwald_solver::Budget;
-use steinwald_solver::construct::{Growth, fgw, mst_steiner, mstg, spread_roots};
+use steinwald_solver::construct::{Growth, fgw, mst_pcst, mst_steiner, mstg, spread_roots};
 use steinwald_solver::improve::prune;
 use steinwald_solver::max_sum::{self, Decoder, Model, Settings};
 
 use crate::cases::*;
+use crate::shapes::build;
 
 #[test]
 fn pruning_is_optimal_on_forests_with_negative_prizes() {
@@ -107,6 +108,38 @@ fn roots_start_with_the_best_prize_and_spread_out() {
         .into_iter()
         .for_each(|(vertex, prize)| path.set_prize(vertex, prize));
     assert_eq!(spread_roots(path.graph(), 3, &mut steinwald_solver::random(1)), [0, 100, 50]);
+}
+
+#[test]
+fn mst_pcst_prunes_the_largest_prize_like_any_other_leaf() {
+    let mut instance = build(&[(0, 1, 100.0), (1, 2, 1.0), (2, 3, 1.0)], []);
+    for (vertex, prize) in [(0, 10.0), (1, 9.0), (2, 9.0), (3, 9.0)] {
+        instance.set_prize(vertex, prize);
+    }
+    assert_eq!(value(instance.graph(), &mst_pcst(instance.graph(), &Budget::unlimited()).unwrap()), 12.0);
+}
+
+#[test]
+fn every_leaf_that_mst_pcst_keeps_pays_for_its_path_to_a_terminal_or_fork() {
+    for (seed, instance, ..) in larger_cases(500, Shape::default()) {
+        let graph = instance.graph();
+        let tree = mst_pcst(graph, &Budget::unlimited()).unwrap();
+        steinwald_graph::verify(graph, &tree).unwrap();
+        let shape = Instance::with_edges(graph, &tree.edges);
+        let shape = shape.graph();
+        for leaf in shape.vertices().filter(|&vertex| shape.degree(vertex) == 1) {
+            let mut walked = vec![leaf];
+            let mut end = leaf;
+            let mut path_cost = 0.0;
+            while end == leaf || (shape.degree(end) == 2 && !graph.is_terminal(end)) {
+                let (next, cost) = shape.neighbours(end).find(|(next, _)| !walked.contains(next)).unwrap();
+                walked.push(next);
+                end = next;
+                path_cost += cost;
+            }
+            assert!(graph.is_terminal(leaf) && path_cost <= graph.penalty(leaf), "seed {seed}");
+        }
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ use steinwald_solver::partition::{Anchored, Splicer, along_tree, metis_partition
 use steinwald_solver::{Budget, Scored};
 
 use crate::cases::*;
+use crate::shapes::{build, path, tree_of};
 
 #[test]
 fn no_improvement_makes_a_tree_worse() {
@@ -40,6 +41,65 @@ fn the_length_of_tga_decides_how_far_it_looks() {
     path.set_prize(3, 3.0);
     let reached = |length| grow_branches(path.graph(), &Tree::single(0), length, &Budget::unlimited()).vertices.len();
     assert_eq!([1, 2, 3].map(reached), [1, 1, 4]);
+}
+
+/// What P3 makes of the tree of the first `tree_edges` edges.
+fn after_p3(instance: &Instance, edges: &[(u32, u32, f64)], tree_edges: usize) -> f64 {
+    p3(instance.graph(), tree_of(instance.graph(), &edges[..tree_edges]), 2, &Budget::unlimited()).objective
+}
+
+#[test]
+fn p3_grows_a_branch_that_pays() {
+    let edges = path(0..4, 1.0);
+    let mut instance = build(&edges, [0, 1]);
+    instance.set_prize(3, 5.0);
+    assert_eq!(after_p3(&instance, &edges, 1), 3.0);
+}
+
+#[test]
+fn p3_takes_a_cheaper_edge_between_its_vertices() {
+    let edges = [(0, 1, 1.0), (0, 2, 5.0), (1, 2, 2.0)];
+    assert_eq!(after_p3(&build(&edges, 0..3), &edges, 2), 3.0);
+}
+
+#[test]
+fn p3_prunes_a_branch_whose_leaves_pay_only_for_themselves() {
+    let edges = [(0, 1, 10.0), (1, 2, 1.0), (1, 3, 1.0)];
+    let mut instance = build(&edges, [0]);
+    instance.set_prize(2, 3.0);
+    instance.set_prize(3, 3.0);
+    assert_eq!(after_p3(&instance, &edges, 3), 6.0);
+}
+
+fn after_descent(instance: &Instance, start: &[(u32, u32, f64)]) -> f64 {
+    vnd(instance.graph(), tree_of(instance.graph(), start), &Budget::unlimited()).objective
+}
+
+#[test]
+fn a_descent_inserts_a_vertex_that_no_single_path_would_use() {
+    let start = path(0..3, 5.0);
+    let spokes = vec![(0, 3, 3.0), (1, 3, 3.0), (2, 3, 3.0)];
+    assert_eq!(after_descent(&build(&[start.clone(), spokes].concat(), 0..3), &start), 9.0);
+}
+
+#[test]
+fn a_descent_exchanges_a_key_path_for_one_of_several_new_vertices() {
+    let start = path([0, 2, 1], 5.0);
+    assert_eq!(after_descent(&build(&[start.clone(), path([0, 3, 4, 1], 3.0)].concat(), 0..2), &start), 9.0);
+}
+
+#[test]
+fn a_descent_eliminates_a_fork_whose_paths_are_each_the_shortest() {
+    let start = vec![(0, 3, 5.0), (1, 3, 5.0), (2, 3, 5.0)];
+    assert_eq!(after_descent(&build(&[start.clone(), path(0..3, 7.0)].concat(), 0..3), &start), 14.0);
+}
+
+#[test]
+fn a_descent_reaches_a_distant_prize() {
+    let edges = path(0..6, 1.0);
+    let mut instance = build(&edges, [0, 1]);
+    instance.set_prize(5, 9.0);
+    assert_eq!(after_descent(&instance, &edges[..1]), 5.0);
 }
 
 /// The cost of joining the pieces of a forest by shortest paths, found with Floyd and Warshall's method.

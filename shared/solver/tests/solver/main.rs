@@ -3,6 +3,9 @@
 mod bounds;
 mod cases;
 mod construction;
+mod hubs;
 mod improvement;
 mod reductions;
+mod shapes;
+mod strength;
 mod wide_values;
