@@ -13,7 +13,7 @@ pub mod store;
 mod tree;
 mod verify;
 
-pub use atomic::{check_writable, write_atomically};
+pub use atomic::{Destination, abandon_writes, check_writable, write_atomically};
 pub use graph::Graph;
 pub use instance::Instance;
 pub use prefetch::prefetch;
