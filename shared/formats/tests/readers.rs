@@ -37,6 +37,20 @@ fn gzip(text: &str) -> Vec<u8> {
 }
 
 #[test]
+fn gzip_may_have_several_members_and_zero_padding_but_nothing_else() {
+    let (start, end) = STP.split_at(40);
+    for padding in [1, 512, 100_000].map(|length| vec![0; length]) {
+        assert_eq!(read([gzip(STP), padding.clone()].concat()), read(STP));
+        assert_eq!(read([gzip(start), gzip(""), padding.clone(), gzip(end), padding.clone()].concat()), read(STP));
+        for rest in [&b"other bytes follow"[..], &gzip(TABLE)[..20]] {
+            assert!(read_with([&gzip(TABLE), &padding, rest].concat(), &ReadOptions::default()).0.is_err());
+        }
+        let cut_short = &gzip(TABLE)[..gzip(TABLE).len() - 8];
+        assert!(read_with([cut_short, &padding].concat(), &ReadOptions::default()).0.is_err());
+    }
+}
+
+#[test]
 fn encodings_line_endings_and_gzip_change_nothing() {
     assert_eq!(read(STP), ["1~2=1.5", "2~3=4", "1:inf", "3:9"]);
     assert_eq!(read(TABLE), ["Zürich~007=1.5", "007~7=1250", "nan~NA=0.25"]);

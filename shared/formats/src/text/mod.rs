@@ -1,6 +1,7 @@
 //! From bytes to lines, words and numbers.
 
 mod edge_lines;
+mod gzip;
 mod source;
 mod words;
 

@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use steinwald_graph::store::MAGIC;
 
+use super::gzip::Gunzip;
 use crate::error::{Flaw, Result};
 
 pub(crate) const LONGEST_LINE: usize = 1 << 20;
@@ -49,7 +50,7 @@ impl<'a> Source<'a> {
     pub fn new(reader: impl Read + Send + 'a, encoding: Option<&str>) -> Result<Self> {
         let (mut head, mut stream) = peek(Box::new(reader))?;
         if head.starts_with(&[0x1f, 0x8b]) {
-            (head, stream) = peek(Box::new(flate2::read::MultiGzDecoder::new(stream)))?;
+            (head, stream) = peek(Box::new(Gunzip::new(stream)))?;
         }
         if !head.starts_with(MAGIC) {
             refuse_other_containers(&head)?;
