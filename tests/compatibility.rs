@@ -5,10 +5,13 @@ use serde_json::json;
 use crate::harness::{Folder, assert_same_tree};
 
 fn version_1() -> Folder {
+    fixtures("v1")
+}
+
+fn fixtures(version: &str) -> Folder {
     let folder = Folder::new();
-    for entry in
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/v1")).unwrap().map(Result::unwrap)
-    {
+    let source = format!("{}/../tests/fixtures/{version}", env!("CARGO_MANIFEST_DIR"));
+    for entry in std::fs::read_dir(source).unwrap().map(Result::unwrap) {
         std::fs::copy(entry.path(), folder.path(entry.file_name().to_str().unwrap())).unwrap();
     }
     folder
@@ -19,7 +22,8 @@ fn version_1_stores_keep_their_names_rows_and_coordinates() {
     let folder = version_1();
     assert_same_tree(&folder.run("solve named.swg").json(), &folder.json("tree.json"));
     assert_eq!(folder.run("solve named.swg --format csv").out, folder.read("tree.csv"));
-    assert_eq!(folder.run("convert located.swg -").out, folder.read("located.stp"));
+    let after_comment = |text: &str| text.split_once("SECTION Graph").unwrap().1.to_owned();
+    assert_eq!(after_comment(&folder.run("convert located.swg -").out), after_comment(&folder.read("located.stp")));
 }
 
 #[test]
@@ -29,6 +33,14 @@ fn version_1_solutions_verify() {
         folder
             .run(&format!("verify named.swg tree.{extension}"))
             .expect(0, &[&format!("objective {}", folder.json("tree.json")["objective"].as_f64().unwrap())]);
+    }
+}
+
+#[test]
+fn graphml_of_both_versions_keeps_ids_that_are_no_name_tokens() {
+    let folder = fixtures("v2");
+    for name in ["tree.graphml", "tree-v1.graphml", "tree-networkx.graphml"] {
+        folder.run(&format!("verify edges.csv {name} --prizes prizes.csv")).expect(0, &["objective 6.5", "5 vertices"]);
     }
 }
 

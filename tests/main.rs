@@ -8,6 +8,7 @@ mod connections;
 mod harness;
 mod library;
 mod numbers;
+mod other_tools;
 mod rogue_workers;
 mod security;
 mod user_faults;

@@ -9,7 +9,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use steinwald_graph::{Edge, MAX_EDGES, MAX_INPUT_MAGNITUDE, MAX_VERTICES, Vertex};
 
-use crate::stp_writer::StpWriter;
+use crate::problem::Problem;
+use crate::stp_writer::{Comment, StpWriter};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Family {
@@ -106,8 +107,12 @@ impl Recipe {
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut random = Random::seed_from_u64(self.seed);
-        let mut writer =
-            StpWriter::begin(out, &format!("{:?}, seed {}", self.family, self.seed), self.vertices, self.edges)?;
+        let comment = Comment {
+            name: &format!("{:?}-{}-{}", self.family, self.vertices, self.seed),
+            problem: if self.prizes.is_some() { Problem::PrizeCollecting } else { Problem::Steiner },
+            remark: &format!("{:?}, seed {}", self.family, self.seed),
+        };
+        let mut writer = StpWriter::begin(out, &comment, self.vertices, self.edges)?;
         let (mut edges_left, mut edge_ends) = (self.edges, Vec::new());
         for vertex in 1..self.vertices {
             let neighbours = self.earlier_neighbours(vertex, edges_left, &mut edge_ends, &mut random);

@@ -8,6 +8,7 @@ mod error;
 pub mod generate;
 mod ids;
 mod orlib;
+mod problem;
 mod read;
 mod road;
 pub mod solution;

@@ -4,10 +4,19 @@ use std::io::{self, Write};
 
 use steinwald_graph::{Edge, Store, Vertex};
 
+use crate::problem::Problem;
+
 /// The shortest text that reads back as the same number, with no `.0` on a whole one.
 pub(crate) fn number(buffer: &mut zmij::Buffer, value: f64) -> &str {
     let text = buffer.format(value);
     text.strip_suffix(".0").unwrap_or(text)
+}
+
+/// What a file says about itself.
+pub(crate) struct Comment<'a> {
+    pub name: &'a str,
+    pub problem: Problem,
+    pub remark: &'a str,
 }
 
 pub(crate) struct StpWriter<'a> {
@@ -16,9 +25,12 @@ pub(crate) struct StpWriter<'a> {
 }
 
 impl<'a> StpWriter<'a> {
-    pub fn begin(out: &'a mut dyn Write, remark: &str, vertices: usize, edges: usize) -> io::Result<Self> {
+    pub fn begin(out: &'a mut dyn Write, comment: &Comment, vertices: usize, edges: usize) -> io::Result<Self> {
         writeln!(out, "33D32945 STP File, STP Format Version 1.0\n")?;
-        writeln!(out, "SECTION Comment\nCreator \"steinwald\"\nRemark \"{remark}\"\nEND\n")?;
+        // As a JSON string, a name with quotes or line breaks stays on its line.
+        writeln!(out, "SECTION Comment\nName {}", serde_json::Value::from(comment.name))?;
+        writeln!(out, "Creator \"steinwald\"\nRemark \"{}\"", comment.remark)?;
+        writeln!(out, "Problem \"{}\"\nEND\n", comment.problem.title())?;
         writeln!(out, "SECTION Graph\nNodes {vertices}\nEdges {edges}")?;
         Ok(Self { out, line: Vec::new() })
     }
@@ -65,16 +77,24 @@ impl<'a> StpWriter<'a> {
 }
 
 /// STP has no names. They go into comments, so that the numbers can be traced back.
-pub fn write_stp(out: &mut dyn Write, store: &Store) -> io::Result<()> {
+pub fn write_stp(out: &mut dyn Write, store: &Store, name: &str) -> io::Result<()> {
     let graph = store.graph();
-    let mut writer = StpWriter::begin(out, "converted", graph.vertex_count(), graph.edge_count())?;
+    let comment = Comment { name, problem: Problem::of(graph), remark: "converted" };
+    let mut writer = StpWriter::begin(out, &comment, graph.vertex_count(), graph.edge_count())?;
     for (vertex, name) in graph.vertices().map_while(|vertex| Some((vertex, store.name(vertex)?))) {
         writeln!(writer.out, "# {} {}", vertex + 1, serde_json::Value::from(name))?;
     }
     graph.edges().try_for_each(|edge| writer.edge(edge))?;
     let prized = || graph.vertices().filter(|&vertex| graph.prize(vertex) != 0.0);
     writer.begin_terminals(graph.compulsory_vertices().count() + prized().count())?;
-    graph.compulsory_vertices().try_for_each(|vertex| writer.terminal(vertex, None))?;
+    let mut compulsory = graph.compulsory_vertices();
+    // Other solvers know a rooted problem by this line, and need it before the prizes.
+    if comment.problem == Problem::RootedPrizeCollecting
+        && let Some(root) = compulsory.next()
+    {
+        writer.line("RootP", &[root], &[])?;
+    }
+    compulsory.try_for_each(|vertex| writer.terminal(vertex, None))?;
     prized().try_for_each(|vertex| writer.terminal(vertex, Some(graph.prize(vertex))))?;
     if !store.coordinates().is_empty() {
         writer.coordinates(store.coordinates().iter().copied())?;

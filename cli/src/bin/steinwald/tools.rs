@@ -7,7 +7,7 @@ use flate2::write::GzEncoder;
 use serde_json::json;
 use steinwald_coordinator::{Solution, evaluate, memory_needed};
 use steinwald_formats::generate::{Recipe, Sizes};
-use steinwald_formats::solution::{Claim, read_claim};
+use steinwald_formats::solution::{Claim, agrees, read_claim};
 use steinwald_formats::{ReadOptions, Warnings, read_instance_from, write_stp};
 use steinwald_graph::{DisjointSets, Store, check_writable, write_atomically};
 
@@ -64,10 +64,10 @@ pub fn verify(flags: &Verify) -> Outcome {
     let invalid = |fault: String| Failure::runtime(format!("{}: invalid: {fault}", flags.solution.display()));
     let Solution { tree, objective, edge_cost, missed_prize, .. } =
         check_claim(&claim, &store, flags.tree_cost).map_err(invalid)?;
-    if let Some(claimed) = claim.objective.filter(|&claimed| !Claim::agrees(claimed, objective)) {
+    if let Some(claimed) = claim.objective.filter(|&claimed| !agrees(claimed, objective)) {
         return Err(invalid(format!("it claims the objective {claimed}, and has {objective}")));
     }
-    if let Some(bound) = claim.lower_bound.filter(|&bound| bound > objective && !Claim::agrees(bound, objective)) {
+    if let Some(bound) = claim.lower_bound.filter(|&bound| bound > objective && !agrees(bound, objective)) {
         return Err(invalid(format!("its lower bound {bound} is above its objective {objective}")));
     }
     let (vertices, edges) = (tree.vertices.len(), tree.edges.len());
@@ -118,7 +118,15 @@ pub fn convert(flags: &Convert) -> Outcome {
     if store.has_names() {
         tracing::warn!("STP has only numbers for vertices; comments in the file give the id of each");
     }
-    target.write_text(&flags.output, |out| write_stp(out, &store))
+    let name = instance_name(&flags.input.instance).or_else(|| instance_name(&flags.output));
+    target.write_text(&flags.output, |out| write_stp(out, &store, name.as_deref().unwrap_or("unnamed")))
+}
+
+/// The file's name without its extensions, such as `b01` for `b01.stp.gz`.
+fn instance_name(path: &Path) -> Option<String> {
+    let is_packed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let unpacked = if is_packed { Path::new(path.file_stem()?) } else { path };
+    Some(unpacked.file_stem()?.to_string_lossy().into_owned()).filter(|name| name != "-")
 }
 
 pub fn generate(flags: &Generate) -> Outcome {

@@ -69,6 +69,36 @@ pub fn markup(text: &str) -> String {
     escaped
 }
 
+/// An id as an XML name token, which GraphML requires of node ids. Other characters become `_xHHHH_`, as in SQL/XML.
+/// No two ids give the same token.
+pub(super) fn name_token(id: &str) -> String {
+    // A token cannot be empty, and no character has this number.
+    const EMPTY: &str = "_xFFFFFF_";
+    let looks_escaped = |rest: &[u8]| matches!(rest, [b'_', b'x', code @ ..] if code.get(..4).is_some_and(is_hex));
+    let mut token = String::with_capacity(id.len());
+    for (position, character) in id.char_indices() {
+        if is_name_character(character) && !looks_escaped(&id.as_bytes()[position..]) {
+            token.push(character);
+        } else {
+            token += &format!("_x{:04X}_", u32::from(character));
+        }
+    }
+    if token.is_empty() { EMPTY.into() } else { token }
+}
+
+fn is_hex(digits: &[u8]) -> bool {
+    digits.iter().all(u8::is_ascii_hexdigit)
+}
+
+/// The letters, digits and punctuation among XML 1.0's `NameChar`.
+fn is_name_character(character: char) -> bool {
+    match character {
+        '.' | '-' | '_' | ':' => true,
+        '\0'..='\x7f' | '\u{c0}'..='\u{1fff}' | '\u{3001}'..='\u{d7ff}' => character.is_alphanumeric(),
+        _ => false,
+    }
+}
+
 pub(super) fn from_control_pictures(text: &str) -> String {
     let control = |character: char| {
         (character as u32).checked_sub(CONTROL_PICTURES).filter(|&code| code < 0x20).and_then(char::from_u32)

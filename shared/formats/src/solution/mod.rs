@@ -1,19 +1,24 @@
 //! Solution files: JSON, DIMACS, PACE, CSV and GraphML.
 
 mod escape;
+mod graphml;
 mod read;
+mod rounding;
 mod write;
 
 use std::path::Path;
 
 pub use escape::markup;
 pub use read::{Claim, read_claim, read_claim_from};
+pub use rounding::agrees;
 use serde::Serialize;
 use steinwald_graph::{Store, Tree};
 pub use write::write_solution;
 
-/// Written into JSON, DIMACS and GraphML. PACE has no room for it, and a CSV file is known by its header.
+/// Written into JSON and DIMACS. PACE has no room for it, and a CSV file is known by its header.
 const VERSION: u32 = 1;
+/// Version 1 had the user's ids as node ids, even those that GraphML does not allow.
+const GRAPHML_VERSION: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SolutionFormat {

@@ -1,14 +1,14 @@
 //! Reads what a solution file claims, in any format and from any solver.
 
+use std::collections::{HashMap, HashSet};
 use std::io::Read;
 use std::path::Path;
 
-use quick_xml::events::Event;
 use serde::Deserialize;
 use serde_json::Value as Json;
-use steinwald_graph::{Store, Tree};
+use steinwald_graph::{Store, Tree, Vertex};
 
-use super::{VERSION, escape};
+use super::{VERSION, agrees, escape, graphml};
 use crate::error::{Flaw, InputError, Result, quoted};
 use crate::ids::Ids;
 use crate::text::{Lines, Source, display_name, parse_number};
@@ -18,33 +18,46 @@ use crate::text::{Lines, Source, display_name, parse_number};
 pub struct Claim {
     pub objective: Option<f64>,
     pub lower_bound: Option<f64>,
-    vertices: Vec<String>,
+    pub(super) vertices: Vec<String>,
     /// Whether `vertices` is meant to be complete, or only adds to the ends of the edges.
-    lists_vertices: bool,
-    edges: Vec<(String, String, Option<f64>)>,
+    pub(super) lists_vertices: bool,
+    pub(super) edges: Vec<(String, String, Option<f64>)>,
+    pub(super) labels: Labels,
+}
+
+/// The second name that GraphML gives a vertex.
+#[derive(Debug, Default)]
+pub(super) struct Labels {
+    pub of_node: HashMap<String, String>,
+    /// Whether the labels, more likely than the node ids, are the graph's own ids.
+    pub come_first: bool,
+}
+
+fn find_vertex(ids: &Ids, id: &str) -> Option<Vertex> {
+    ids.find(id).or_else(|| ids.find(&escape::from_control_pictures(id)))
 }
 
 impl Claim {
     /// The claimed vertices and edges in the graph's terms, or why they are not in it.
     pub fn resolve(&self, store: &Store) -> std::result::Result<Tree, String> {
-        let (ids, graph) = (Ids::of(store), store.graph());
-        let find = |id: &String| {
-            let found = ids.find(id).or_else(|| ids.find(&escape::from_control_pictures(id)));
-            found.ok_or_else(|| format!("vertex {} is not in the graph", quoted(id)))
-        };
+        let ids = Ids::of(store);
+        let graph = store.graph();
+        let by_label = self.goes_by_labels(&ids);
+        let find = |id: &str| find_vertex(&ids, id).ok_or_else(|| format!("vertex {} is not in the graph", quoted(id)));
         let mut edges = Vec::with_capacity(self.edges.len());
         for (u, v, claimed) in &self.edges {
+            let [u, v] = [u, v].map(|end| self.name(end, by_label));
             let name = || format!("edge {}-{}", quoted(u), quoted(v));
             let edge =
                 graph.edge_between(find(u)?, find(v)?).ok_or_else(|| format!("{} is not in the graph", name()))?;
-            if let Some(claimed) = claimed.filter(|&claimed| !Self::agrees(claimed, edge.cost)) {
+            if let Some(claimed) = claimed.filter(|&claimed| !agrees(claimed, edge.cost)) {
                 return Err(format!("{} costs {}, not {claimed}", name(), edge.cost));
             }
             edges.push(edge);
         }
         let mut tree = if self.lists_vertices { Tree { vertices: Vec::new(), edges } } else { Tree::from_edges(edges) };
         for id in &self.vertices {
-            tree.vertices.push(find(id)?);
+            tree.vertices.push(find(self.name(id, by_label))?);
         }
         if tree.vertices.is_empty() && !self.lists_vertices {
             tree.vertices.extend(graph.compulsory_vertices().next());
@@ -54,9 +67,22 @@ impl Claim {
         Ok(tree)
     }
 
-    /// Other solvers print about six decimals.
-    pub fn agrees(claimed: f64, actual: f64) -> bool {
-        (claimed - actual).abs() <= 1e-6 + 1e-9 * actual.abs()
+    fn name<'a>(&'a self, id: &'a str, by_label: bool) -> &'a str {
+        self.labels.of_node.get(id).filter(|_| by_label).map_or(id, String::as_str)
+    }
+
+    /// Tools that save GraphML again may renumber the nodes, and users may edit the labels. The likelier of the two
+    /// names is used for all vertices, unless only the other fits the graph.
+    fn goes_by_labels(&self, ids: &Ids) -> bool {
+        if self.labels.of_node.is_empty() {
+            return false;
+        }
+        let fits = |by_label: bool| {
+            let found = self.vertices.iter().filter_map(|id| find_vertex(ids, self.name(id, by_label)));
+            found.collect::<HashSet<_>>().len() == self.vertices.len()
+        };
+        let likelier = self.labels.come_first;
+        if fits(likelier) || !fits(!likelier) { likelier } else { !likelier }
     }
 }
 
@@ -72,7 +98,7 @@ fn read(source: Source) -> Result<Claim> {
     let head = source.head.trim_ascii_start().to_ascii_lowercase();
     match head.first() {
         Some(b'{') => read_json(source),
-        Some(b'<') => read_graphml(source),
+        Some(b'<') => graphml::read(source),
         _ if head.starts_with(b"value") => read_pace(source),
         _ if head.split(|&byte| byte == b'\n').any(|line| line.starts_with(b"section ")) => read_dimacs(source),
         _ if head.starts_with(b"source") || head.starts_with(b"\"source\"") => read_csv(source),
@@ -80,12 +106,12 @@ fn read(source: Source) -> Result<Claim> {
     }
 }
 
-fn check_version(version: f64) -> std::result::Result<(), String> {
-    if version <= f64::from(VERSION) {
+pub(super) fn check_version(version: f64, newest: u32) -> std::result::Result<(), String> {
+    if version <= f64::from(newest) {
         return Ok(());
     }
     Err(format!(
-        "the solution has format version {version}, and this release reads version {VERSION}; upgrade Steinwald"
+        "the solution has format version {version}, and this release reads version {newest}; upgrade Steinwald"
     ))
 }
 
@@ -100,7 +126,7 @@ fn read_json(source: Source) -> Result<Claim> {
     }
     let file: File = serde_json::from_reader(source.into_reader())
         .map_err(|error| Flaw::at(error.line() as u64, crate::printable(&error.to_string())))?;
-    check_version(file.format_version.unwrap_or(1.0)).map_err(Flaw::whole)?;
+    check_version(file.format_version.unwrap_or(1.0), VERSION).map_err(Flaw::whole)?;
     let id = |value: &Json| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     let edges = file.edges.iter().enumerate().map(|(index, edge)| match &edge[..] {
         [u, v] => Ok((id(u), id(v), None)),
@@ -113,6 +139,7 @@ fn read_json(source: Source) -> Result<Claim> {
         lists_vertices: file.vertices.is_some(),
         vertices: file.vertices.iter().flatten().map(id).collect(),
         edges: edges.collect::<Result<_>>()?,
+        labels: Labels::default(),
     })
 }
 
@@ -156,7 +183,7 @@ fn read_dimacs(source: Source) -> Result<Claim> {
             ("v" | "e", _) => return Err("a V line holds one vertex, and an E line two".into()),
             ("primal", [value]) => claim.objective = Some(number(value)?),
             ("dual", [value]) => claim.lower_bound = Some(number(value)?),
-            ("formatversion", [value]) => check_version(number(value)?)?,
+            ("formatversion", [value]) => check_version(number(value)?, VERSION)?,
             ("vertices", [count]) => vertex_count = Some(number(count)?),
             ("edges", [count]) => edge_count = Some(number(count)?),
             _ => {}
@@ -185,50 +212,4 @@ fn read_csv(source: Source) -> Result<Claim> {
         }
     }
     Ok(claim)
-}
-
-fn read_graphml(source: Source) -> Result<Claim> {
-    let bytes = source.into_bytes()?;
-    let mut reader = quick_xml::Reader::from_reader(bytes.as_slice());
-    let (mut claim, mut data_key, mut closed) = (Claim { lists_vertices: true, ..Claim::default() }, None, false);
-    let mut step = |reader: &mut quick_xml::Reader<&[u8]>| -> std::result::Result<bool, String> {
-        match reader.read_event().map_err(|error| crate::printable(&error.to_string()))? {
-            Event::Start(tag) | Event::Empty(tag) => {
-                let attribute = |name: &str| {
-                    let value = tag
-                        .try_get_attribute(name)
-                        .ok()
-                        .flatten()
-                        .and_then(|found| Some(found.unescape_value().ok()?.into_owned()));
-                    value.ok_or_else(|| format!("an element has no readable {name} attribute"))
-                };
-                match tag.local_name().as_ref() {
-                    b"node" => claim.vertices.push(attribute("id")?),
-                    b"edge" => claim.edges.push((attribute("source")?, attribute("target")?, None)),
-                    b"data" => data_key = Some(attribute("key")?),
-                    _ => {}
-                }
-            }
-            Event::Text(text) => match data_key.take().as_deref() {
-                Some("objective") => claim.objective = Some(parse_number(text.trim_ascii(), "objective")?),
-                Some("format_version") => check_version(parse_number(text.trim_ascii(), "version")?)?,
-                _ => {}
-            },
-            Event::End(tag) => closed |= tag.local_name().as_ref() == b"graphml",
-            Event::Eof if closed => return Ok(false),
-            Event::Eof => return Err("the file ends before </graphml>".into()),
-            _ => {}
-        }
-        Ok(true)
-    };
-    loop {
-        match step(&mut reader) {
-            Ok(true) => {}
-            Ok(false) => return Ok(claim),
-            Err(cause) => {
-                let before = &bytes[..bytes.len().min(reader.buffer_position() as usize)];
-                return Err(Flaw::at(memchr::memchr_iter(b'\n', before).count() as u64 + 1, cause));
-            }
-        }
-    }
 }

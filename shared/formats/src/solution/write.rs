@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use steinwald_graph::{Edge, Vertex};
 
-use super::{Answer, SolutionFormat, VERSION, escape};
+use super::{Answer, GRAPHML_VERSION, SolutionFormat, VERSION, escape};
+use crate::problem::Problem;
 use crate::stp_writer::number;
 
 pub fn write_solution(out: &mut dyn Write, answer: &Answer, format: SolutionFormat) -> io::Result<()> {
@@ -101,7 +102,7 @@ impl<'a> Listing<'a> {
 
     fn dimacs(&self, out: &mut dyn Write) -> io::Result<()> {
         let answer = self.answer;
-        let problem = if answer.store.graph().has_prizes() { "PCSPG" } else { "SPG" };
+        let problem = Problem::of(answer.store.graph()).abbreviation();
         let (objective, seconds) = (plain(answer.objective), answer.seconds.total);
         writeln!(out, "SECTION Comment\nName {}", serde_json::Value::from(answer.name))?;
         writeln!(out, "Problem \"{problem}\"\nProgram \"steinwald\"")?;
@@ -156,7 +157,7 @@ impl<'a> Listing<'a> {
 
     fn graphml(&self, out: &mut dyn Write) -> io::Result<()> {
         let (store, graph) = (self.answer.store, self.answer.store.graph());
-        let id = |vertex| escape::markup(&store.id(vertex));
+        let id = |vertex| escape::name_token(&store.id(vertex));
         writeln!(
             out,
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">"
@@ -180,13 +181,14 @@ impl<'a> Listing<'a> {
         let data = |key: &str, value: &dyn std::fmt::Display| format!("<data key=\"{key}\">{value}</data>");
         writeln!(out, "  <graph id=\"tree\" edgedefault=\"undirected\">")?;
         let objective = data("objective", &plain(self.answer.objective));
-        writeln!(out, "    {}{}{objective}", data("format_version", &VERSION), data("status", &self.status()))?;
+        writeln!(out, "    {}{}{objective}", data("format_version", &GRAPHML_VERSION), data("status", &self.status()))?;
         for &vertex in &self.vertices {
             let point =
                 store.coordinates().get(vertex as usize).filter(|point| point.iter().all(|value| value.is_finite()));
             let position = point.map_or(String::new(), |&[x, y]| data("x", &plain(x)) + &data("y", &plain(y)));
             let role = data("prize", &plain(graph.prize(vertex))) + &data("compulsory", &graph.is_compulsory(vertex));
-            writeln!(out, "    <node id=\"{}\">{}{role}{position}</node>", id(vertex), data("label", &id(vertex)))?;
+            let label = data("label", &escape::markup(&store.id(vertex)));
+            writeln!(out, "    <node id=\"{}\">{label}{role}{position}</node>", id(vertex))?;
         }
         for edge in &self.edges {
             writeln!(
