@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use rayon::prelude::*;
-use steinwald::{Cancel, ErrorKind, Instance, InstanceBuilder, Options, Reader, solve, solve_with_progress};
+use steinwald::{Cancel, ErrorKind, Instance, InstanceBuilder, Options, Reader, StoppedBy, solve, solve_with_progress};
 
 use crate::harness::{Folder, hypercube};
 
@@ -21,6 +21,18 @@ fn the_progress_callback_can_cancel_and_still_get_a_tree() {
     let solution = solution.unwrap();
     assert!(seen.is_sorted_by(|a, b| a >= b) && seen.last() == Some(&solution.objective()));
     assert_eq!(solution.edges().len() + 1, solution.vertices().len());
+    assert_eq!(solution.stopped_by(), StoppedBy::Signal);
+}
+
+#[test]
+fn a_solution_says_why_the_solve_ended() {
+    let folder = Folder::with(&[("cube.stp", &hypercube(9))]);
+    let cube = Instance::read(folder.path("cube.stp")).unwrap();
+    let edge = InstanceBuilder::new().edge("a", "b", 1.0).compulsory("a").compulsory("b").build().unwrap();
+    let cause = |instance, options| solve(instance, &options).unwrap().stopped_by();
+    assert_eq!(cause(&edge, Options::new()), StoppedBy::Proof);
+    assert_eq!(cause(&cube, Options::new().algorithm("mstg")), StoppedBy::Work);
+    assert_eq!(cause(&cube, Options::new().time_limit(Duration::from_secs(2))), StoppedBy::Time);
 }
 
 #[test]

@@ -30,4 +30,4 @@ mod solution;
 pub use error::{Error, ErrorKind};
 pub use instance::{Instance, InstanceBuilder, Reader};
 pub use options::{Cancel, Options};
-pub use solution::{Progress, Solution, solve, solve_with_progress};
+pub use solution::{Progress, Solution, StoppedBy, solve, solve_with_progress};

@@ -20,10 +20,25 @@ pub struct Progress {
     pub elapsed: Duration,
 }
 
+/// Why a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StoppedBy {
+    /// The tree was proven optimal.
+    Proof,
+    /// The algorithm did all the work that it does.
+    Work,
+    /// The time limit was reached.
+    Time,
+    /// The solve was ended through its [`Cancel`](crate::Cancel), as the program's is by a signal.
+    Signal,
+}
+
 /// A tree that has been verified against the instance.
 #[derive(Clone, Debug)]
 pub struct Solution {
     found: steinwald_coordinator::Solution,
+    stopped_by: steinwald_coordinator::StoppedBy,
     vertices: Vec<String>,
     edges: Vec<(String, String, f64)>,
 }
@@ -52,6 +67,16 @@ impl Solution {
     /// Whether the tree is proven to be optimal.
     pub fn is_optimal(&self) -> bool {
         self.found.is_optimal()
+    }
+
+    /// Why the solve ended.
+    pub fn stopped_by(&self) -> StoppedBy {
+        match self.stopped_by {
+            steinwald_coordinator::StoppedBy::Proof => StoppedBy::Proof,
+            steinwald_coordinator::StoppedBy::Work => StoppedBy::Work,
+            steinwald_coordinator::StoppedBy::Time => StoppedBy::Time,
+            steinwald_coordinator::StoppedBy::Signal => StoppedBy::Signal,
+        }
     }
 
     /// The ids of the vertices, in the order in which the instance first names them.
@@ -92,12 +117,13 @@ pub fn solve_with_progress(
         }
     };
     let finished = run.supervise(|| Ok::<_, SolveError>(job), options.time_limit, &options.cancel.0, &mut tick);
-    let Finished { store, solution: mut found, .. } = finished.map_err(Error::of_solve)?;
+    let Finished { store, solution: mut found, stopped_by, .. } = finished.map_err(Error::of_solve)?;
     tick();
     let mut tree = std::mem::take(&mut found.tree);
     tree.edges.sort_unstable_by_key(steinwald_graph::Edge::ends);
     Ok(Solution {
         found,
+        stopped_by,
         vertices: tree.vertices.iter().map(|&vertex| store.id(vertex)).collect(),
         edges: tree.edges.iter().map(|edge| (store.id(edge.u), store.id(edge.v), edge.cost)).collect(),
     })

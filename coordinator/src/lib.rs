@@ -18,6 +18,6 @@ mod solve;
 
 pub use error::SolveError;
 pub use monitor::{Monitor, PhaseTime, Sample, Snapshot};
-pub use run::{Finished, Run};
+pub use run::{Finished, Run, StoppedBy};
 pub use settings::{Algorithm, DepthScheme, MaxSumSettings, PartitionKind, PchSettings, Post, Roots, Settings};
 pub use solve::{Solution, evaluate, memory_needed};

@@ -28,14 +28,50 @@ pub struct Run {
 pub struct Finished {
     pub store: Arc<Store>,
     pub solution: Solution,
+    pub stopped_by: StoppedBy,
     pub read_seconds: f64,
     pub solve_seconds: f64,
+}
+
+/// Why the search ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum StoppedBy {
+    Proof,
+    Work,
+    Time,
+    Signal,
+}
+
+impl StoppedBy {
+    /// A proof leaves nothing to do, whatever else happened. Otherwise the first interruption counts.
+    fn of(solution: &Solution, ended_at: Instant, deadline: Option<Instant>, cancelled_at: Option<Instant>) -> Self {
+        if solution.is_optimal() {
+            Self::Proof
+        } else if deadline.is_some_and(|deadline| deadline <= cancelled_at.unwrap_or(ended_at)) {
+            Self::Time
+        } else if cancelled_at.is_some() {
+            Self::Signal
+        } else {
+            Self::Work
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Proof => "proof",
+            Self::Work => "work",
+            Self::Time => "time",
+            Self::Signal => "signal",
+        }
+    }
 }
 
 struct Loaded {
     store: Arc<Store>,
     tree_cost: Option<f64>,
     at: Instant,
+    /// When the search must stop.
+    deadline: Option<Instant>,
 }
 
 /// How long before its limit the search stops, to leave time to lift, verify and write the tree.
@@ -113,11 +149,13 @@ impl Run {
             return Err(SolveError::Failed(failure).into());
         }
         stop.store(true, Relaxed);
-        let Loaded { store, tree_cost, at } = loaded.get().expect("a tree implies a graph");
+        let ended_at = Instant::now();
+        let Loaded { store, tree_cost, at, deadline } = loaded.get().expect("a tree implies a graph");
         let _phase = self.monitor.enter("verify");
         let solution = Solution::best_of(&self.monitor, store, *tree_cost)?;
         Ok(Finished {
             store: Arc::clone(store),
+            stopped_by: StoppedBy::of(&solution, ended_at, *deadline, cancelled_at),
             solution,
             read_seconds: (*at - self.epoch).as_secs_f64(),
             solve_seconds: at.elapsed().as_secs_f64(),
@@ -139,12 +177,13 @@ impl Run {
                 let _phase = monitor.enter("read");
                 load()?
             };
+            let deadline = limit.map(|limit| epoch + limit - wind_down_time(store.graph(), limit));
             loaded.get_or_init(|| Loaded {
                 store: Arc::clone(&store),
                 tree_cost: settings.tree_cost,
                 at: Instant::now(),
+                deadline,
             });
-            let deadline = limit.map(|limit| epoch + limit - wind_down_time(store.graph(), limit));
             Ok(solve(&store, &settings, &cluster, &monitor, &Budget::new(deadline, stop))?)
         };
         self.central_pool.spawn(move || drop(catch_unwind(AssertUnwindSafe(job)).map(|outcome| sender.send(outcome))));

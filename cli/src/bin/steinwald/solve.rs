@@ -34,7 +34,7 @@ pub fn run(flags: Solve, began: Instant, terminal: Option<ProgressBar>) -> Outco
         spawned.notice_exits(&run.cluster);
     };
     let for_loading = Arc::clone(&flags);
-    let Finished { store, solution, read_seconds, solve_seconds } =
+    let Finished { store, solution, stopped_by, read_seconds, solve_seconds } =
         run.supervise(move || load(&for_loading), flags.time_limit, &cancelled, tick)?;
     terminal.inspect(|line| line.finish_and_clear());
 
@@ -46,6 +46,7 @@ pub fn run(flags: Solve, began: Instant, terminal: Option<ProgressBar>) -> Outco
         store: &store,
         tree: &solution.tree,
         optimal: solution.is_optimal(),
+        stopped_by: stopped_by.name(),
         objective: solution.objective,
         edge_cost: solution.edge_cost,
         missed_prize: solution.missed_prize,

@@ -62,6 +62,8 @@ pub struct Answer<'a> {
     pub store: &'a Store,
     pub tree: &'a Tree,
     pub optimal: bool,
+    /// `proof`, `work`, `time` or `signal`.
+    pub stopped_by: &'static str,
     pub objective: f64,
     pub edge_cost: f64,
     pub missed_prize: f64,

@@ -62,6 +62,7 @@ impl<'a> Listing<'a> {
         let mut fields = vec![
             ("format_version", json!(VERSION)),
             ("status", json!(self.status())),
+            ("stopped_by", json!(answer.stopped_by)),
             ("objective", json!(answer.objective)),
             ("edge_cost", json!(answer.edge_cost)),
             ("missed_prize", json!(answer.missed_prize)),
