@@ -115,6 +115,15 @@ pub fn finish(mut command: Command) -> Ran {
     Ran { code: output.status.code().unwrap_or(-1), out: text(output.stdout), log: text(output.stderr) }
 }
 
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let deadline = Instant::now() + PATIENCE;
+    while !condition() {
+        assert!(Instant::now() < deadline, "the condition never held");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
 /// Killed when dropped.
 pub struct Process {
     child: Child,

@@ -9,6 +9,8 @@ mod harness;
 mod library;
 mod numbers;
 mod other_tools;
+mod outputs;
 mod rogue_workers;
 mod security;
+mod signals;
 mod user_faults;

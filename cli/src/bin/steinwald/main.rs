@@ -3,8 +3,11 @@
 mod args;
 mod failure;
 mod logging;
+mod muster;
+mod output;
 mod progress;
 mod report;
+mod signals;
 mod solve;
 mod spawn;
 mod tools;
@@ -15,6 +18,9 @@ use std::time::Instant;
 
 use args::{Arguments, Command};
 use clap::{CommandFactory, Parser};
+use failure::{Failure, Outcome};
+use indicatif::ProgressBar;
+use signals::Signals;
 
 /// It backs large arrays with huge pages, which graph searches gain much from.
 #[global_allocator]
@@ -23,20 +29,32 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> ExitCode {
     let began = Instant::now();
     let arguments = Arguments::parse();
+    let signals = Signals::block();
     let terminal = logging::start(&arguments.logging);
-    let outcome = match arguments.command {
-        Command::Solve(solve) => solve::run(*solve, began, terminal.clone()),
-        Command::Worker(worker) => worker::run(worker),
-        Command::Verify(verify) => tools::verify(&verify),
-        Command::Convert(convert) => tools::convert(&convert),
-        Command::Generate(generate) => tools::generate(&generate),
-        Command::Info(info) => tools::info(&info),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "steinwald", &mut script);
-            tools::write_output(None, |out| out.write_all(&script))
-        }
-    };
-    terminal.inspect(|line| line.finish_and_clear());
-    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    let outcome = run(arguments.command, signals, began, terminal.clone());
+    if let Some(line) = terminal {
+        line.finish_and_clear();
+    }
+    // A search that ran late may be in the middle of a checkpoint.
+    steinwald_graph::abandon_writes();
+    outcome.unwrap_or_else(Failure::report)
+}
+
+fn run(command: Command, signals: Signals, began: Instant, terminal: Option<ProgressBar>) -> Outcome<ExitCode> {
+    match command {
+        Command::Solve(solve) => return solve::run(*solve, &*signals.set_flag()?, began, terminal),
+        Command::Worker(worker) => worker::run(worker, signals.set_flag()?),
+        Command::Verify(verify) => signals.end_process().and_then(|()| tools::verify(&verify)),
+        Command::Convert(convert) => signals.end_process().and_then(|()| tools::convert(&convert)),
+        Command::Generate(generate) => signals.end_process().and_then(|()| tools::generate(&generate)),
+        Command::Info(info) => signals.end_process().and_then(|()| tools::info(&info)),
+        Command::Completions { shell } => signals.end_process().and_then(|()| print_completions(shell)),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "steinwald", &mut script);
+    output::write_output(None, |out| out.write_all(&script))
 }

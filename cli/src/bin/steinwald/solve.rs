@@ -1,27 +1,32 @@
 //! The `solve` command.
 
 use std::path::Path;
+use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use indicatif::ProgressBar;
 use steinwald_coordinator::cluster::{DEFAULT_LEASE, Ledger, Server};
-use steinwald_coordinator::{Finished, Run, Settings, metrics};
+use steinwald_coordinator::{Finished, Run, Settings, StoppedBy, metrics};
 use steinwald_formats::solution::{Answer, Seconds, SolutionFormat, WorkerCredit, read_claim, write_solution};
 use steinwald_graph::Store;
 use tracing::{info, warn};
 
 use crate::args::Solve;
 use crate::failure::{Failure, Outcome};
+use crate::muster::Muster;
+use crate::output::{check_outputs, reserve_standard_output, write_output};
 use crate::progress::{Progress, summarise};
 use crate::spawn::{SpawnedWorkers, random_secret};
-use crate::tools::{check_claim, check_outputs, every_core, write_output};
+use crate::tools::{check_claim, every_core};
 
-pub fn run(flags: Solve, began: Instant, terminal: Option<ProgressBar>) -> Outcome {
-    let cancelled = on_signal()?;
+pub fn run(flags: Solve, cancelled: &AtomicBool, began: Instant, terminal: Option<ProgressBar>) -> Outcome<ExitCode> {
     let outputs = [&flags.output, &flags.report, &flags.trace].into_iter().filter_map(|path| path.as_deref());
     check_outputs(outputs, flags.input.files())?;
+    if let Err(error) = reserve_standard_output() {
+        warn!(%error, "cannot keep the remarks of METIS off standard output");
+    }
     let threads = flags.threads.unwrap_or_else(every_core);
     let run = Run::new(threads, began, flags.lease_timeout.unwrap_or(DEFAULT_LEASE))?;
     // Workers start and connect while the graph is being read.
@@ -29,16 +34,21 @@ pub fn run(flags: Solve, began: Instant, terminal: Option<ProgressBar>) -> Outco
 
     let flags = Arc::new(flags);
     let mut progress = Progress::new(&run, terminal.clone(), began, flags.time_limit);
+    let mut muster = Muster::new(flags.awaited_workers(), flags.min_workers_timeout);
     let tick = || {
         progress.tick();
         spawned.notice_exits(&run.cluster);
+        muster.tick(&run.cluster);
     };
     let for_loading = Arc::clone(&flags);
     let Finished { store, solution, stopped_by, read_seconds, solve_seconds } =
-        run.supervise(move || load(&for_loading), flags.time_limit, &cancelled, tick)?;
-    terminal.inspect(|line| line.finish_and_clear());
+        run.supervise(move || load(&for_loading), flags.time_limit, cancelled, tick)?;
+    if let Some(line) = terminal {
+        line.finish_and_clear();
+    }
 
-    let (_phase, ledger) = (run.monitor.enter("write"), run.cluster.inspect_ledger(Ledger::clone));
+    let _phase = run.monitor.enter("write");
+    let ledger = run.cluster.inspect_ledger(Ledger::clone);
     let credited = ledger.remote.iter().filter(|(_, totals)| totals.tasks > 0);
     let name = flags.input.instance.file_name().unwrap_or_default().to_string_lossy();
     let answer = Answer {
@@ -70,17 +80,7 @@ pub fn run(flags: Solve, began: Instant, terminal: Option<ProgressBar>) -> Outco
         write_output(Some(path), |out| Ok(serde_json::to_writer(out, &trace)?))?;
     }
     summarise(&answer, &ledger);
-    Ok(())
-}
-
-/// A flag that SIGINT and SIGTERM set.
-pub fn on_signal() -> Outcome<Arc<AtomicBool>> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&flag))
-            .map_err(|error| Failure::runtime(format!("cannot handle signals: {error}")))?;
-    }
-    Ok(flag)
+    Ok(if stopped_by == StoppedBy::Signal { flags.signal_exit_code.into() } else { ExitCode::SUCCESS })
 }
 
 fn open_cluster(flags: &Solve, run: &Run) -> Outcome<(Option<Server>, SpawnedWorkers)> {
@@ -90,7 +90,7 @@ fn open_cluster(flags: &Solve, run: &Run) -> Outcome<(Option<Server>, SpawnedWor
         info!(address = %bound, "serving metrics");
     }
     let count = usize::from(flags.spawn_workers);
-    let awaited = flags.min_workers.unwrap_or(count);
+    let awaited = flags.awaited_workers();
     if flags.listen.is_none() && awaited > count {
         return Err(Failure::input("--min-workers would wait for ever: it needs --listen, or as many --spawn-workers"));
     }

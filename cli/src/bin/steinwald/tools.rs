@@ -9,48 +9,14 @@ use steinwald_coordinator::{Solution, evaluate, memory_needed};
 use steinwald_formats::generate::{Recipe, Sizes};
 use steinwald_formats::solution::{Claim, agrees, read_claim};
 use steinwald_formats::{ReadOptions, Warnings, read_instance_from, write_stp};
-use steinwald_graph::{DisjointSets, Store, check_writable, write_atomically};
+use steinwald_graph::{DisjointSets, Store};
 
 use crate::args::{Convert, Generate, Info, Verify};
 use crate::failure::{Failure, Outcome};
+use crate::output::{check_outputs, is_standard_output, write_output};
 
 pub fn every_core() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
-}
-
-/// To a file, atomically, or else to standard output.
-pub fn write_output(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
-    match path.filter(|&path| path != Path::new("-")) {
-        Some(path) => write_atomically(path, fill)
-            .map_err(|error| Failure::runtime(format!("cannot write {}: {error}", path.display()))),
-        None => {
-            let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-            fill(&mut out)
-                .and_then(|()| out.flush())
-                .map_err(|error| Failure::runtime(format!("cannot write to standard output: {error}")))
-        }
-    }
-}
-
-/// Refuses, before any work is done, outputs that cannot be written or that would replace another file in use.
-pub fn check_outputs<'a>(
-    outputs: impl IntoIterator<Item = &'a Path>,
-    inputs: impl Iterator<Item = &'a Path>,
-) -> Outcome {
-    let identity = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut taken: Vec<_> = inputs.filter_map(identity).collect();
-    for path in outputs.into_iter().filter(|&path| path != Path::new("-")) {
-        check_writable(path).map_err(|error| Failure::input(format!("cannot write {}: {error}", path.display())))?;
-        let target = identity(path).filter(|target| target.is_file() || !target.exists());
-        if target.as_ref().is_some_and(|target| taken.contains(target)) {
-            return Err(Failure::input(format!(
-                "{} is already an input or an output of this command; choose another name",
-                path.display()
-            )));
-        }
-        taken.extend(target);
-    }
-    Ok(())
 }
 
 /// The claimed tree with its true value, or why it is no tree of the graph.
@@ -91,7 +57,7 @@ impl Target {
         match path.to_string_lossy().to_lowercase() {
             name if name.ends_with(".swg") => Ok(Self::Store),
             name if name.ends_with(".stp.gz") => Ok(Self::Gzip),
-            name if name.ends_with(".stp") || name == "-" => Ok(Self::Text),
+            name if name.ends_with(".stp") || is_standard_output(path) => Ok(Self::Text),
             _ => Err(Failure::input(format!("{}: the name must end in .swg, .stp or .stp.gz", path.display()))),
         }
     }

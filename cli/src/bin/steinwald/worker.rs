@@ -1,15 +1,14 @@
 //! The `worker` command.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use steinwald_worker::Options;
 
 use crate::args::Worker;
 use crate::failure::{Failure, Outcome};
 
-pub fn run(flags: Worker) -> Outcome {
-    let leaving = crate::solve::on_signal()?;
+pub fn run(flags: Worker, leaving: Arc<AtomicBool>) -> Outcome {
     if flags.follow_stdin {
         let leaving = Arc::clone(&leaving);
         std::thread::spawn(move || {

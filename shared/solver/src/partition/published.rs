@@ -72,6 +72,9 @@ pub fn voronoi_partition(
 }
 
 /// A METIS partition that avoids cutting cheap edges, and the guide's edges twice as much.
+///
+/// METIS takes over SIGTERM while it runs, and may print to standard output. A program that calls this must block
+/// that signal in every thread and keep its results apart, as the `steinwald` program does.
 pub fn metis_partition(
     graph: Graph,
     guide: Option<&Tree>,

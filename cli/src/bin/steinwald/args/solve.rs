@@ -57,6 +57,9 @@ pub struct Solve {
     /// Save progress there; the same command resumes from it
     #[arg(long, value_name = "DIR")]
     checkpoint: Option<PathBuf>,
+    /// Exit with this code when a signal cut the search short, so that a scheduler runs the job again
+    #[arg(long, value_name = "CODE", default_value_t = 0)]
+    pub signal_exit_code: u8,
 
     /// The format follows the extension [default: standard output]
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -79,7 +82,10 @@ pub struct Solve {
     pub listen: Option<String>,
     /// Wait for this many workers before the first task [default: those spawned]
     #[arg(long, value_name = "N", help_heading = "Cluster")]
-    pub min_workers: Option<usize>,
+    min_workers: Option<usize>,
+    /// Stop waiting for them after this long, and go on with those that came [default: wait for ever]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Cluster")]
+    pub min_workers_timeout: Option<Duration>,
     /// Take a worker to be lost after this long without a heartbeat [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Cluster")]
     pub lease_timeout: Option<Duration>,
@@ -148,6 +154,10 @@ struct Methods {
 impl Solve {
     pub fn format(&self) -> SolutionFormat {
         self.format.or_else(|| SolutionFormat::of_path(self.output.as_deref()?)).unwrap_or(SolutionFormat::Json)
+    }
+
+    pub fn awaited_workers(&self) -> usize {
+        self.min_workers.unwrap_or(self.spawn_workers.into())
     }
 
     /// All but the starting tree, which needs the graph.
