@@ -32,6 +32,13 @@ spec:
       # Bad input, and an instance with no tree, do not get better on a second try.
       - action: FailJob
         onExitCodes: {operator: In, values: [2, 3]}
+      # After a drain or a preemption, a new pod resumes. That is no failure, so it does not use up the backoffLimit.
+      - action: Ignore
+        onExitCodes: {operator: In, values: [75]}
+      # The same goes for a pod that was disrupted before it had a tree, or that vanished with its node.
+      - action: Ignore
+        onPodConditions:
+          - {type: DisruptionTarget, status: "True"}
   template:
     metadata:
       labels:
@@ -52,6 +59,8 @@ spec:
             - network.swg
             - --output=tree.json
             - --checkpoint=state
+            # With the usual 0 after SIGTERM, the Job would count as complete.
+            - --signal-exit-code=75
             - --listen=0.0.0.0:7400
             - --metrics=0.0.0.0:9400
             - --min-workers=1
