@@ -12,7 +12,7 @@ cat >"$SLURM_CONF" <<CONF
 ClusterName=test
 SlurmctldHost=$host(127.0.0.1)
 SlurmctldPort=16817
-AuthInfo=socket=$work/munge.socket
+AuthInfo=socket=$work/munge.socket,cred_expire=10
 SlurmUser=root
 StateSaveLocation=$work/state
 SlurmdSpoolDir=$work/spool/%n
@@ -44,9 +44,50 @@ both_idle() { [[ $(sinfo --noheader --states=idle --format=%D 2>/dev/null) == 2 
 eventually 60 both_idle || { tail "$work"/*.log; exit 1; }
 
 cd "$work"
-status=0
-STEINWALD=$program timeout 300 sbatch --wait --nodes=2 --output=job.log "$root/deploy/slurm.sh" \
-  grid.stp $job_flags --min-workers 2 --output tree.json || status=$?
-cat job.log
-[[ $status == 0 ]]
+export STEINWALD=$program
+
+# Usage: run_job EXIT_CODE ARGUMENTS...
+run_job() {
+  local status=0
+  rm -f job.log tree.json
+  timeout 200 sbatch --wait --nodes=2 --output=job.log "$root/deploy/slurm.sh" \
+    grid.stp $job_flags --min-workers 2 --output tree.json "${@:2}" || status=$?
+  cat job.log
+  [[ $status == "$1" ]]
+}
+
+echo "-- A token of the script's own"
+run_job 0
 expect_usual_tree 2
+
+echo "-- A token file, and certificates on both sides"
+new_key=(-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1)
+openssl req -x509 "${new_key[@]}" -subj /CN=authority -keyout ca.key -out ca.pem 2>/dev/null
+openssl req -x509 "${new_key[@]}" -subj /CN=node -CA ca.pem -CAkey ca.key -keyout node.key -out "the node.pem" \
+  -addext basicConstraints=CA:FALSE -addext subjectAltName=DNS:solver.test 2>/dev/null
+echo "a secret" >token
+secure=(--token-file token --tls-cert "the node.pem" --tls-key=node.key --tls-ca ca.pem)
+run_job 0 "${secure[@]}" --worker-tls-name solver.test
+expect_usual_tree 2
+
+echo "-- Workers that cannot join end the job"
+run_job 1 "${secure[@]}" --worker-tls-name another.test
+grep -q "no worker could work with the coordinator" job.log
+
+echo "-- The first node dies, and the job resumes"
+rm job.log
+job=$(sbatch --parsable --nodes=2 --output=job.log "$root/deploy/slurm.sh" \
+  grid.stp --algorithm max-sum --time-limit 600 --checkpoint saved --output tree.json)
+job_has() { [[ $(scontrol show job "$job") == *$1* ]]; }
+eventually 200 test -e saved/checkpoint.swc
+scontrol update nodename=n1 state=down reason=test
+eventually 60 job_has Restarts=1
+scontrol update nodename=n1 state=resume
+eventually 200 grep -q "resumed from the checkpoint" job.log
+rm -f tree.json
+scancel --batch --signal=TERM "$job"
+eventually 60 job_has JobState=COMPLETED
+cat job.log
+[[ $(grep -c "listening for workers" job.log) == 2 ]]
+grep -q '"stopped_by": "signal"' tree.json
+"$program" verify grid.stp tree.json
