@@ -1,19 +1,63 @@
-//! Every text reader: instances in all formats, and solutions.
+//! Every text reader: instances in all formats, prize and terminal tables, and solutions.
 
 #![no_main]
 
+mod common;
+
+use std::io::Write;
+use std::sync::LazyLock;
+
 use steinwald_formats::solution::read_claim_from;
-use steinwald_formats::{ReadOptions, Warnings, read_instance_from};
+use steinwald_formats::{ReadOptions, Warnings, read_instance_from, write_stp};
 use steinwald_graph::{Store, verify_forest};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let options = ReadOptions { keep_rows: true, ..ReadOptions::default() };
-    let read = |bytes: &[u8]| read_instance_from(bytes, "input", &options, &mut Warnings::default());
-    if let Ok(store) = read(bytes) {
-        Store::from_bytes(store.bytes()).expect("what a reader accepts makes a valid store");
+/// An input that starts with one of these is a table of vertex data for the triangle.
+const PRIZES: &[u8] = b"PRIZES\n";
+const TERMINALS: &[u8] = b"TERMINALS\n";
+const TRIANGLE: &[u8] = b"1,2,1\n2,3,1\n3,1,1\n";
+
+libfuzzer_sys::fuzz_target!(init: common::stay_on_this_thread(), |bytes: &[u8]| check(bytes));
+
+fn check(bytes: &[u8]) {
+    let usual = ReadOptions { keep_rows: true, ..ReadOptions::default() };
+    if let Some(table) = bytes.strip_prefix(PRIZES) {
+        let file = saved(table);
+        check_instance(TRIANGLE, &ReadOptions { prizes: Some(file.path().into()), ..usual });
+    } else if let Some(table) = bytes.strip_prefix(TERMINALS) {
+        let file = saved(table);
+        check_instance(TRIANGLE, &ReadOptions { terminals: Some(file.path().into()), ..usual });
+    } else {
+        check_instance(bytes, &usual);
+        check_solution(bytes);
     }
-    if let Ok(claim) = read_claim_from(bytes, "input") {
-        let store = read(b"1,2,1\n2,3,1\n3,1,1\n").expect("a triangle");
-        let _ = claim.resolve(&store).map(|tree| verify_forest(store.graph(), &tree));
+}
+
+fn saved(bytes: &[u8]) -> tempfile::NamedTempFile {
+    let mut file = tempfile::NamedTempFile::new().expect("a temporary file");
+    file.write_all(bytes).expect("room for it");
+    file
+}
+
+fn read(bytes: &[u8], options: &ReadOptions) -> Option<Store> {
+    read_instance_from(bytes, "input", options, &mut Warnings::default()).ok()
+}
+
+fn check_instance(bytes: &[u8], options: &ReadOptions) {
+    let Some(store) = read(bytes, options) else { return };
+    Store::from_bytes(store.bytes()).expect("what a reader accepts makes a valid store");
+    let mut text = Vec::new();
+    write_stp(&mut text, &store, "input").expect("memory takes any write");
+    // A store may hold larger values, and more unused vertices, than text may.
+    if let Some(copy) = read(&text, &ReadOptions::default()) {
+        assert_eq!(copy.problem_hash(), store.problem_hash());
     }
-});
+}
+
+fn check_solution(bytes: &[u8]) {
+    static GRAPH: LazyLock<Store> = LazyLock::new(|| read(TRIANGLE, &ReadOptions::default()).expect("a triangle"));
+    if let Ok(claim) = read_claim_from(bytes, "input")
+        && let Ok(tree) = claim.resolve(&GRAPH)
+    {
+        let _ = verify_forest(GRAPH.graph(), &tree);
+    }
+}

@@ -6,7 +6,8 @@ use crate::error::{Flaw, Result, Warnings};
 use crate::text::{EdgeRun, parse_cost, parse_vertex};
 
 /// How many vertices a file may declare beyond those its lines could name. Each costs memory.
-const MAX_UNNAMED_VERTICES: usize = 10_000_000;
+/// A fuzzer soon finds the count, and would spend nearly all its time on laying out millions of unused vertices.
+const MAX_UNNAMED_VERTICES: usize = if cfg!(fuzzing) { 100 } else { 10_000_000 };
 
 #[derive(Default)]
 pub(crate) struct Draft {
