@@ -20,41 +20,42 @@ pub struct Columns {
 pub(super) struct Role<'a> {
     what: &'static str,
     /// In lower case and without punctuation. The first beats the others.
-    names: &'static str,
+    names: Vec<&'static str>,
     numeric: bool,
     chosen: Option<&'a str>,
 }
 
 impl<'a> Role<'a> {
+    /// `names` has spaces between the names.
+    fn new(what: &'static str, names: &'static str, chosen: &'a Option<String>) -> Self {
+        Self { what, names: names.split_ascii_whitespace().collect(), numeric: false, chosen: chosen.as_deref() }
+    }
+
     pub fn source(chosen: &'a Option<String>) -> Self {
         let names = "source from src start tail origin protein1 proteina node1 nodea vertex1 gene1 genea id1 interactor1 \
                      interactora fromnode fromnodeid startnode";
-        Self { what: "source", names, numeric: false, chosen: chosen.as_deref() }
+        Self::new("source", names, chosen)
     }
 
     pub fn target(chosen: &'a Option<String>) -> Self {
         let names = "target to dst dest end head destination protein2 proteinb node2 nodeb vertex2 gene2 geneb id2 \
                      interactor2 interactorb tonode tonodeid endnode";
-        Self { what: "target", names, numeric: false, chosen: chosen.as_deref() }
+        Self::new("target", names, chosen)
     }
 
     pub fn cost(chosen: &'a Option<String>) -> Self {
-        Self {
-            what: "cost",
-            names: "cost costs weight length distance dist len price w",
-            numeric: true,
-            chosen: chosen.as_deref(),
-        }
+        let names = "cost costs weight length distance dist len price w";
+        Self { numeric: true, ..Self::new("cost", names, chosen) }
     }
 
     pub fn id(chosen: &'a Option<String>) -> Self {
         let names = "id name node nodes vertex vertices protein proteins gene genes symbol terminal terminals site";
-        Self { what: "id", names, numeric: false, chosen: chosen.as_deref() }
+        Self::new("id", names, chosen)
     }
 
     pub fn prize(chosen: &'a Option<String>) -> Self {
         let names = "prize prizes profit reward revenue penalty value score weight";
-        Self { what: "prize", names, numeric: true, chosen: chosen.as_deref() }
+        Self { numeric: true, ..Self::new("prize", names, chosen) }
     }
 
     fn is_optional(&self) -> bool {
@@ -73,7 +74,7 @@ impl<'a> Role<'a> {
         }
         let words: Vec<_> =
             cell.split(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-        let rank = |text: &str| self.names.split_whitespace().position(|name| name == text);
+        let rank = |text: &str| self.names.iter().position(|&name| name == text);
         match rank(&words.concat()) {
             Some(0) => 4,
             Some(_) => 3,
@@ -196,11 +197,14 @@ pub(super) fn locate(
 
 /// How strongly a row names the roles; zero for a row that is no header.
 fn header_score(row: &Row, roles: &[Role], width: usize, is_vertex: impl Fn(&str) -> bool) -> usize {
+    if row.cells().any(is_number) {
+        return 0;
+    }
     let header = Header::of(row);
     let fits: Vec<_> =
         roles.iter().map(|role| header.cells.iter().map(|cell| role.fit(cell)).max().unwrap_or(0)).collect();
     let named = fits.iter().filter(|&&fit| fit > 0).count();
-    let is_data = header.cells.iter().any(|cell| is_number(cell)) || is_vertex(row.cell(0)) && named < 2;
+    let is_data = is_vertex(row.cell(0)) && named < 2;
     let shape_fits = header.cells.len() == width || (!row.hashed && header.cells.len() >= roles.len().min(2));
     // Two text columns give no other sign of a header, so both must be named; so must a comment's.
     let needed = if roles.len() == 3 && (width == 2 || row.hashed) { 2 } else { 1 };
