@@ -88,7 +88,7 @@ mod tests {
             instance.set_compulsory(vertex);
         }
         let graph = instance.graph();
-        let model = CutModel { graph, twins: graph.twins(), root: Some(0) };
+        let model = CutModel { graph, twins: graph.twins(), root: Some(0), ceiling: f64::INFINITY };
         let mut values = vec![0.0; graph.arc_count() + graph.vertex_count()];
         for terminal in terminals {
             values[model.vertex_column(terminal) as usize] = 1.0;
