@@ -1,5 +1,5 @@
 //! Perturbed restarts and recombination, after Pajor, Uchoa and Werneck, *A robust and scalable algorithm
-//! for the Steiner problem in graphs*. Prizes may be negative.
+//! for the Steiner problem in graphs*. Prizes must not be negative.
 
 use rand::RngExt;
 use rand::seq::IteratorRandom;
@@ -19,11 +19,9 @@ pub fn perturbed_tree(graph: Graph, favoured: Option<&Tree>, random: &mut Random
     let mut factors: Vec<f64> = graph.vertices().map(|_| 1.0 + strength * random.random_range(-1.0..1.0)).collect();
     let discount = random.random_range(0.6..0.95);
     favoured.iter().flat_map(|tree| &tree.vertices).for_each(|&vertex| factors[vertex as usize] *= discount);
-    // A negative prize becomes a toll on the vertex's edges, which a path through it pays in full.
-    let share = |end: u32, cost: f64| (cost - graph.penalty(end).min(0.0)) * factors[end as usize] / 2.0;
+    let share = |end: u32, cost: f64| cost * factors[end as usize] / 2.0;
     let change = |edge: Edge| Edge { cost: share(edge.u, edge.cost) + share(edge.v, edge.cost), ..edge };
-    let mut changed = Instance::with_edges(graph, &graph.edges().map(change).collect::<Vec<_>>());
-    graph.vertices().filter(|&vertex| graph.prize(vertex) < 0.0).for_each(|vertex| changed.set_prize(vertex, 0.0));
+    let changed = Instance::with_edges(graph, &graph.edges().map(change).collect::<Vec<_>>());
     budget.spend(3 * graph.size());
 
     let candidates = favoured.map_or_else(|| graph.terminals().collect(), |tree| tree.vertices.clone());
@@ -58,9 +56,6 @@ pub fn restarts(graph: Graph, mut best: Scored, random: &mut Random, budget: &Bu
             };
             trees.push(found.tree.clone());
             best.keep_better(found);
-        }
-        if graph.has_negative_prizes() {
-            continue;
         }
         let union = union_of(graph, trees.iter().chain([&best.tree]));
         let allowance = budget.without_work_limit().within(budget.spent() - before);

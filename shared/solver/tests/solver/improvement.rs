@@ -23,6 +23,9 @@ fn no_improvement_makes_a_tree_worse() {
                 assert_at_most(value(graph, &p3(graph, start.clone(), length, &budget).tree), start.objective, seed);
             }
             assert_at_most(value(graph, &vnd(graph, start.clone(), &budget).tree), start.objective, seed);
+            if negative_prizes {
+                continue;
+            }
             assert_at_most(
                 value(graph, &restarts(graph, start.clone(), &mut random, &budget.within(50_000)).tree),
                 start.objective,
