@@ -1,6 +1,6 @@
 //! A graph that owns its arrays.
 
-use crate::{Edge, Graph, Vertex, adjacency};
+use crate::{Edge, Graph, NO_VERTEX, Vertex, adjacency};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
@@ -38,6 +38,30 @@ impl Instance {
     pub fn with_edges(graph: Graph, edges: &[Edge]) -> Self {
         let (offsets, heads, costs) = adjacency::build(graph.vertex_count(), &[edges]);
         Self { offsets, heads, costs, prizes: graph.prizes.to_vec(), compulsory: graph.compulsory.to_vec() }
+    }
+
+    /// The subgraph on the `members`, and for each of its arcs that arc in `graph`. The members must be in
+    /// increasing order. `positions` holds each one's place among them, and [`NO_VERTEX`] for all other vertices.
+    pub fn induced(graph: Graph, members: &[Vertex], positions: &[Vertex]) -> (Self, Vec<u32>) {
+        let most_arcs = members.iter().map(|&vertex| graph.degree(vertex)).sum();
+        let mut arcs = Vec::with_capacity(most_arcs);
+        let mut heads = Vec::with_capacity(most_arcs);
+        let mut offsets = vec![0];
+        for (index, &vertex) in members.iter().enumerate() {
+            graph.prefetch_ahead(&members[index..]);
+            for arc in graph.arcs(vertex) {
+                let head = positions[graph.head(arc) as usize];
+                if head != NO_VERTEX {
+                    arcs.push(arc as u32);
+                    heads.push(head);
+                }
+            }
+            offsets.push(arcs.len() as u64);
+        }
+        let costs = arcs.iter().map(|&arc| graph.cost(arc as usize)).collect();
+        let prizes = members.iter().map(|&vertex| graph.prize(vertex)).collect();
+        let compulsory = members.iter().map(|&vertex| graph.compulsory[vertex as usize]).collect();
+        (Self { offsets, heads, costs, prizes, compulsory }, arcs)
     }
 
     #[inline]

@@ -31,4 +31,15 @@ impl Graph<'_> {
         prefetch(self.costs, first);
         prefetch(self.costs, first + 1);
     }
+
+    /// For a loop over the arcs of `upcoming` vertices: hints at those that it will reach in a few turns.
+    #[inline]
+    pub fn prefetch_ahead(&self, upcoming: &[Vertex]) {
+        /// A cache miss takes about as long as this many turns. The arcs are found by an earlier hint.
+        const TURNS: usize = 8;
+        if let Some(&later) = upcoming.get(2 * TURNS) {
+            self.prefetch_vertex(later);
+            self.prefetch_arcs(self.arcs(upcoming[TURNS]).start);
+        }
+    }
 }

@@ -2,20 +2,20 @@
 
 use steinwald_graph::{DisjointSets, Graph, NO_VERTEX, Vertex};
 
-use super::edits::Edits;
+use super::edits::{Edits, Frontier};
 use crate::Budget;
 use crate::structures::{MinHeap, Voronoi};
 
 /// Contracts a vertex's cheapest edge if both ends pay for it. A tree with one end gains by adding the
 /// other, and a tree with both loses nothing by using the edge. This covers edges that cost nothing.
-pub(super) fn paid_edges(graph: Graph, budget: &Budget) -> Edits {
+pub(super) fn paid_edges(graph: Graph, mut frontier: Frontier, budget: &Budget) -> Edits {
     let (mut edits, mut groups) = (Edits::new(graph), Groups::new(graph));
     // Each group is a linked list of vertices, and each vertex has a cursor past its arcs into the group.
     let mut cursors: Vec<_> = graph.vertices().map(|vertex| graph.arcs(vertex).start).collect();
     let mut work = graph.vertex_count();
     for start in graph.vertices() {
         // Looking for the cheapest edge of a large group again and again would take quadratic time.
-        while groups.sets.size(start) <= 16 {
+        while groups.sets.size(start) <= 16 && !frontier.contains(groups.leader(start)) {
             let leader = groups.leader(start);
             let (mut cheapest, mut member) = (None::<usize>, leader);
             loop {
@@ -40,7 +40,9 @@ pub(super) fn paid_edges(graph: Graph, budget: &Budget) -> Edits {
                 other != leader && graph.cost(arc) <= edits.penalty(other)
             };
             let Some(arc) = ties.into_iter().find(pays) else { break };
+            let other = groups.leader(graph.head(arc));
             groups.contract(&mut edits, graph, start, arc);
+            frontier.merge(other, groups.leader(start));
         }
     }
     budget.spend(3 * work as u64);
@@ -122,7 +124,7 @@ struct Exits {
 /// The nearest-vertex and short-link tests. A set holds one compulsory vertex: that vertex alone, or its
 /// Voronoi cell. If every other edge out of the set costs at least as much as the whole path through the
 /// cheapest one to the next compulsory vertex, then that edge is contracted.
-pub(super) fn short_links(graph: Graph, budget: &Budget) -> Edits {
+pub(super) fn short_links(graph: Graph, frontier: &Frontier, budget: &Budget) -> Edits {
     let mut edits = Edits::new(graph);
     if graph.compulsory_vertices().nth(1).is_none() {
         return edits;
@@ -145,13 +147,17 @@ pub(super) fn short_links(graph: Graph, budget: &Budget) -> Edits {
             };
         }
     }
+    // An edge out of the district may be a cheaper way out of the cell.
+    for vertex in graph.vertices().filter(|&vertex| frontier.contains(vertex) && voronoi[vertex].is_reached()) {
+        exits[voronoi[vertex].base as usize].second = f64::NEG_INFINITY;
+    }
     budget.spend(graph.size());
 
     // A contraction spoils what is known of the two cells that it touches, and of no other.
     let (mut groups, mut touched) = (Groups::new(graph), vec![false; graph.vertex_count()]);
     for base in graph.compulsory_vertices() {
         let (Exits { tail, arc, cheapest, second }, mut arcs) = (exits[base as usize], graph.arcs(base));
-        if tail == NO_VERTEX || touched[base as usize] {
+        if tail == NO_VERTEX || touched[base as usize] || frontier.contains(base) {
             continue;
         }
         let (nearest, rival) = (arcs.start, arcs.nth(1).map_or(f64::INFINITY, |arc| graph.cost(arc)));

@@ -2,16 +2,14 @@
 
 use steinwald_graph::{Edge, Graph, Vertex};
 
-use super::edits::{Edits, champion};
+use super::edits::{Edits, Frontier, champion};
 use crate::Budget;
 
-pub(super) fn degree_tests(graph: Graph, budget: &Budget) -> Edits {
+pub(super) fn degree_tests(graph: Graph, frontier: &Frontier, budget: &Budget) -> Edits {
     budget.spend(2 * graph.vertex_count() as u64);
-    let mut pass = Pass {
-        graph,
-        edits: Edits::new(graph),
-        degrees: graph.vertices().map(|vertex| graph.degree(vertex) as u32).collect(),
-    };
+    // Three edges that never leave keep a vertex of the frontier from being a leaf or on a path.
+    let degree = |vertex| graph.degree(vertex) as u32 + if frontier.contains(vertex) { 3 } else { 0 };
+    let mut pass = Pass { graph, edits: Edits::new(graph), degrees: graph.vertices().map(degree).collect() };
     if let Some(champion) = champion(graph) {
         let champion = pass.fold_leaves(champion);
         pass.bridge_paths(champion);

@@ -106,3 +106,28 @@ impl Edits {
 pub(super) fn champion(graph: Graph) -> Option<Vertex> {
     graph.vertices().max_by_key(|&vertex| (graph.penalty(vertex) + 0.0).to_bits())
 }
+
+/// The vertices of a district that have more edges than the district shows. It is empty for a whole graph.
+pub(super) struct Frontier(Vec<bool>);
+
+impl Frontier {
+    pub fn new(graph: Graph, vertices: &[Vertex]) -> Self {
+        let mut flags = vec![false; if vertices.is_empty() { 0 } else { graph.vertex_count() }];
+        for &vertex in vertices {
+            flags[vertex as usize] = true;
+        }
+        Self(flags)
+    }
+
+    #[inline]
+    pub fn contains(&self, vertex: Vertex) -> bool {
+        self.0.get(vertex as usize) == Some(&true)
+    }
+
+    /// Notes that `into` has taken over the edges of `from`.
+    pub fn merge(&mut self, from: Vertex, into: Vertex) {
+        if self.contains(from) {
+            self.0[into as usize] = true;
+        }
+    }
+}

@@ -11,12 +11,23 @@ pub struct Kernel<'a> {
     original: Graph<'a>,
     /// None until something changes, so that a huge graph is never copied whole.
     reduced: Option<Instance>,
-    lifting: Lifting,
+    pub(super) lifting: Lifting,
+    /// What the vertices of a district's frontier have become.
+    pub(super) frontier: Vec<Vertex>,
 }
 
 impl<'a> Kernel<'a> {
     pub fn new(original: Graph<'a>) -> Self {
-        Self { original, reduced: None, lifting: Lifting::default() }
+        Self::of_district(original, &[])
+    }
+
+    /// Only the tests of [`super::Test`] may be applied to a district with a frontier.
+    pub(super) fn of_district(original: Graph<'a>, frontier: &[Vertex]) -> Self {
+        Self { original, reduced: None, lifting: Lifting::default(), frontier: frontier.to_vec() }
+    }
+
+    pub(super) fn from_parts(original: Graph<'a>, reduced: Instance, lifting: Lifting) -> Self {
+        Self { original, reduced: Some(reduced), lifting, frontier: Vec::new() }
     }
 
     pub fn graph(&self) -> Graph<'_> {
@@ -58,6 +69,7 @@ impl<'a> Kernel<'a> {
                     graph,
                     edits: &edits,
                     lifting: &mut self.lifting,
+                    frontier: &mut self.frontier,
                     first_union: self.original.arc_count(),
                 }
                 .run();
@@ -73,6 +85,7 @@ struct Rewriter<'a> {
     graph: Graph<'a>,
     edits: &'a Edits,
     lifting: &'a mut Lifting,
+    frontier: &'a mut [Vertex],
     first_union: usize,
 }
 
@@ -91,6 +104,9 @@ impl Rewriter<'_> {
         let mut renamed = vec![NO_VERTEX; graph.vertex_count()];
         (0..).zip(&survivors).for_each(|(new, &old)| renamed[old as usize] = new);
         edits.merges.iter().rev().for_each(|merge| renamed[merge.from as usize] = renamed[merge.into as usize]);
+        for vertex in self.frontier.iter_mut() {
+            *vertex = renamed[*vertex as usize];
+        }
 
         let (mut edges, mut bundles) = (Vec::new(), Vec::new());
         let mut keep = |u: Vertex, v: Vertex, cost: f64, bundle: Bundle| {
@@ -118,12 +134,7 @@ impl Rewriter<'_> {
 
         let mut instance = Instance::from_edges(survivors.len(), &edges);
         (0..).zip(&survivors).for_each(|(new, &old)| instance.set_penalty(new, edits.penalty(old)));
-        self.lifting.arc_bundles = vec![NOTHING; instance.graph().arc_count()];
-        for (edge, &bundle) in edges.iter().zip(&bundles) {
-            if let Some(arc) = instance.graph().find_arc(edge.u, edge.v, edge.cost) {
-                self.lifting.arc_bundles[arc] = bundle;
-            }
-        }
+        self.lifting.set_edge_bundles(instance.graph(), &edges, &bundles);
         self.lifting.vertices = survivors.iter().map(|&old| contents[old as usize]).collect();
         self.lifting.offset.add(edits.paid.total());
         instance

@@ -39,6 +39,16 @@ impl Lifting {
         self.vertices.get(vertex as usize).copied().unwrap_or((vertex, NOTHING))
     }
 
+    /// The `reduced` graph was built from these edges, and has kept the cheapest of parallel ones.
+    pub(super) fn set_edge_bundles(&mut self, reduced: Graph, edges: &[Edge], bundles: &[Bundle]) {
+        self.arc_bundles = vec![NOTHING; reduced.arc_count()];
+        for (edge, &bundle) in edges.iter().zip(bundles) {
+            if let Some(arc) = reduced.find_arc(edge.u, edge.v, edge.cost) {
+                self.arc_bundles[arc] = bundle;
+            }
+        }
+    }
+
     /// A tree of the original graph that costs no more than the offset plus the reduced objective.
     pub fn lift(&self, original: Graph, reduced: Graph, tree: &Tree, budget: &Budget) -> Tree {
         let arc_of =
@@ -56,8 +66,14 @@ impl Lifting {
             }
         }
         arcs.sort_unstable();
-        let edges =
-            arcs.iter().map(|&arc| Edge::new(original.tail(arc), original.head(arc), original.cost(arc))).collect();
+        let mut tail = 0;
+        let mut edges = Vec::with_capacity(arcs.len());
+        for &arc in &arcs {
+            while original.arcs(tail).end <= arc {
+                tail += 1;
+            }
+            edges.push(Edge::new(tail, original.head(arc), original.cost(arc)));
+        }
         budget.spend(10 * arcs.len() as u64);
         // Shortcuts round one removed vertex share edges, and can close a cycle.
         prune(original, &kruskal(original.vertex_count(), edges), budget)

@@ -7,6 +7,7 @@
 mod contraction;
 mod degree;
 mod distance;
+mod districts;
 mod edits;
 mod kernel;
 mod lifting;
@@ -14,12 +15,14 @@ mod reduced_cost;
 mod upper_bound;
 mod walks;
 
+pub use districts::{Assembly, ReducedDistrict, reduce_district};
 pub(crate) use edits::Edits;
 pub use kernel::Kernel;
 pub use lifting::Lifting;
 pub(crate) use reduced_cost::beyond_cutoff;
 pub(crate) use upper_bound::beyond_objective;
 
+use self::edits::Frontier;
 use crate::Budget;
 use crate::bound::Dual;
 
@@ -53,14 +56,15 @@ impl Kernel<'_> {
     /// Returns the share of the graph that the test removed or settled.
     pub fn apply(&mut self, test: Test, budget: &Budget) -> f64 {
         let graph = self.graph();
+        let frontier = Frontier::new(graph, &self.frontier);
         let edits = match test {
-            Test::Degree => degree::degree_tests(graph, budget),
-            Test::PaidEdge => contraction::paid_edges(graph, budget),
+            Test::Degree => degree::degree_tests(graph, &frontier, budget),
+            Test::PaidEdge => contraction::paid_edges(graph, frontier, budget),
             Test::PaidPath => contraction::paid_paths(graph, budget),
-            Test::ShortLink => contraction::short_links(graph, budget),
+            Test::ShortLink => contraction::short_links(graph, &frontier, budget),
             Test::Bottleneck => distance::beyond_bottlenecks(graph, budget),
             Test::LongEdge => walks::long_edges(graph, budget),
-            Test::NoFork => walks::needless_forks(graph, budget),
+            Test::NoFork => walks::needless_forks(graph, &frontier, budget),
         };
         self.rewrite(edits, budget)
     }

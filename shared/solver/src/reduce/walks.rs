@@ -5,7 +5,7 @@
 
 use steinwald_graph::{Edge, Graph, NO_VERTEX, Vertex};
 
-use super::edits::{Edits, champion};
+use super::edits::{Edits, Frontier, champion};
 use crate::Budget;
 use crate::structures::MinHeap;
 
@@ -93,13 +93,14 @@ pub(super) fn long_edges(graph: Graph, budget: &Budget) -> Edits {
 
 /// A vertex with no prize need not be a fork if, for any three or more of its neighbours, walks round it
 /// span them for no more than its edges cost. It then gives way to edges between pairs of its neighbours.
-pub(super) fn needless_forks(graph: Graph, budget: &Budget) -> Edits {
+pub(super) fn needless_forks(graph: Graph, frontier: &Frontier, budget: &Budget) -> Edits {
     let (mut edits, mut walker, mut meter) = (Edits::new(graph), Walker::new(graph), budget.meter());
     let (mut next_to_removed, champion) = (vec![false; graph.vertex_count()], champion(graph));
     for centre in graph.vertices() {
         let (arcs, degree) = (graph.arcs(centre), graph.degree(centre));
         if !(3..=4).contains(&degree)
             || graph.is_terminal(centre)
+            || frontier.contains(centre)
             || next_to_removed[centre as usize]
             || Some(centre) == champion
         {
