@@ -35,21 +35,19 @@ pub struct Ascent<'a> {
 /// The bound holds whenever the budget ends.
 pub fn dual_ascent(graph: Graph, settings: Ascent, budget: &Budget) -> Dual {
     let root = settings.root.or_else(|| graph.compulsory_vertices().next());
-    let mut climber = Climber::new(graph, root, settings);
-    let mut meter = budget.meter();
-    meter.tick(graph.size() as usize / 2);
-    while let Some((_, terminal)) = climber.turns.pop() {
-        let work = climber.take_turn(terminal);
-        if !meter.tick(work) || climber.raised.total().is_nan() {
-            break;
-        }
-    }
-    let Climber { reduced, pools, load, raised, cuts, last_growing, .. } = climber;
-    // An infinite raise, which makes the sum NaN, means that a compulsory vertex is cut off.
-    let raised = if raised.total().is_nan() { f64::INFINITY } else { raised.total() };
-    let (centre, cuts) = (root.or(last_growing), cuts.unwrap_or_default());
-    Dual { lower_bound: 0.0, root, centre, raised, entering: reduced, unspent: pools.unspent, load, cuts }
-        .with_bound(graph)
+    Climber::new(graph, root, graph.costs().to_vec(), root.is_none(), settings).climb(budget).with_bound(graph)
+}
+
+/// Goes on from the `reduced` costs of earlier cuts, with the graph's prizes as those that they left unspent.
+/// The result has the new cuts' total and loads, and no bound.
+pub(super) fn continue_ascent(
+    graph: Graph,
+    root: Option<Vertex>,
+    reduced: Vec<f64>,
+    seed: u64,
+    budget: &Budget,
+) -> Dual {
+    Climber::new(graph, root, reduced, true, Ascent { seed, ..Ascent::default() }).climb(budget)
 }
 
 #[derive(Clone, Copy)]
@@ -73,12 +71,13 @@ enum Ending {
 
 struct Climber<'a> {
     graph: Graph<'a>,
+    root: Option<Vertex>,
     seed: u64,
     /// The guide's parent of each vertex; empty with no guide.
     guide_parent: Vec<Vertex>,
     reduced: Vec<f64>,
     pools: Pools,
-    /// With no root: for each vertex, the total of the cuts that hold it.
+    /// For each vertex, the total of the cuts that hold it. Empty where it is not needed.
     load: Vec<f64>,
     top_load: f64,
     last_growing: Option<Vertex>,
@@ -106,17 +105,18 @@ struct Tally {
 }
 
 impl<'a> Climber<'a> {
-    fn new(graph: Graph<'a>, root: Option<Vertex>, settings: Ascent) -> Self {
+    fn new(graph: Graph<'a>, root: Option<Vertex>, reduced: Vec<f64>, counts_load: bool, settings: Ascent) -> Self {
         let guide = settings.guide.zip(root).filter(|(guide, root)| guide.contains(*root));
         let guide = guide.map(|(guide, root)| RootedTree::new(graph, guide, root));
         let mut climber = Self {
             graph,
+            root,
             seed: settings.seed,
             guide_parent: guide
                 .map_or(Vec::new(), |guide| graph.vertices().map(|vertex| guide[vertex].parent).collect()),
-            reduced: graph.costs().to_vec(),
+            reduced,
             pools: Pools::new(graph),
-            load: vec![0.0; if root.is_some() { 0 } else { graph.vertex_count() }],
+            load: vec![0.0; if counts_load { graph.vertex_count() } else { 0 }],
             top_load: 0.0,
             last_growing: None,
             raised: Sum::default(),
@@ -131,16 +131,38 @@ impl<'a> Climber<'a> {
         for terminal in graph.terminals() {
             if Some(terminal) == root {
                 climber.pools.connect(terminal);
-            } else if graph.can_be_leaf(terminal) {
+            } else if climber.reduced[graph.arcs(terminal)].iter().any(|&cost| cost < graph.penalty(terminal))
+                || graph.is_compulsory(terminal)
+            {
                 climber.enqueue(terminal, graph.degree(terminal) as f64);
             } else {
                 // Its whole prize goes on its first cut, and saturates nothing of use.
                 climber.reduced[graph.arcs(terminal)].iter_mut().for_each(|cost| *cost -= graph.prize(terminal));
                 climber.raised.add(graph.prize(terminal));
                 climber.pools.retire(terminal);
+                if let Some(load) = climber.load.get_mut(terminal as usize) {
+                    *load = graph.prize(terminal);
+                }
             }
         }
         climber
+    }
+
+    fn climb(mut self, budget: &Budget) -> Dual {
+        let mut meter = budget.meter();
+        meter.tick(self.graph.size() as usize / 2);
+        while let Some((_, terminal)) = self.turns.pop() {
+            let work = self.take_turn(terminal);
+            if !meter.tick(work) || self.raised.total().is_nan() {
+                break;
+            }
+        }
+        let Self { root, reduced, pools, load, raised, cuts, last_growing, .. } = self;
+        // An infinite raise, which makes the sum NaN, means that a compulsory vertex is cut off.
+        let raised = if raised.total().is_nan() { f64::INFINITY } else { raised.total() };
+        let centre = root.or(last_growing);
+        let cuts = cuts.unwrap_or_default();
+        Dual { lower_bound: 0.0, root, centre, raised, entering: reduced, unspent: pools.unspent, load, cuts }
     }
 
     fn enqueue(&mut self, terminal: Vertex, score: f64) {
@@ -227,7 +249,7 @@ impl<'a> Climber<'a> {
             let next = self.frontier.peek().map_or(f64::INFINITY, |(radius, _)| radius);
             // With no root, the last set to grow stands in for one once no vertex has a higher load.
             let as_root =
-                if rival.is_none() && !self.load.is_empty() { self.top_load - tally.load_ahead } else { f64::INFINITY };
+                if rival.is_none() && self.root.is_none() { self.top_load - tally.load_ahead } else { f64::INFINITY };
             let affordable = tally.paid + self.pools.funds(terminal);
             let radius = next.min(affordable).min(as_root).max(tally.radius);
             if let Some(cuts) = self.cuts.as_mut().filter(|_| radius > tally.radius) {
@@ -295,7 +317,7 @@ impl<'a> Climber<'a> {
             let inner_children = self.graph.heads(vertex).iter().filter(is_inner_child).count();
             tally.guide_entries += isize::from(!self.visits[parent as usize].inside) - inner_children as isize;
         }
-        if !self.load.is_empty() && self.graph.can_be_leaf(vertex) {
+        if self.root.is_none() && self.graph.can_be_leaf(vertex) {
             tally.load_ahead = tally.load_ahead.max(self.load[vertex as usize] - tally.radius);
         }
     }

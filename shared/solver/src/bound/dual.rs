@@ -59,6 +59,28 @@ impl Dual {
         root.into_iter().chain(graph.vertices().filter(move |&vertex| root.is_none() && graph.can_be_leaf(vertex)))
     }
 
+    /// For each vertex, whether saturated arcs lead to it from where a tree may start, and on to a leaf.
+    pub(crate) fn on_saturated_paths(&self, graph: Graph, twins: &[u32]) -> Vec<bool> {
+        let reach = |sources: Vec<Vertex>, is_open: &dyn Fn(usize, Vertex) -> bool| {
+            let mut reached = vec![false; graph.vertex_count()];
+            for &source in &sources {
+                reached[source as usize] = true;
+            }
+            let mut open = sources;
+            while let Some(vertex) = open.pop() {
+                for arc in graph.arcs(vertex).filter(|&arc| is_open(arc, graph.head(arc))) {
+                    if !std::mem::replace(&mut reached[graph.head(arc) as usize], true) {
+                        open.push(graph.head(arc));
+                    }
+                }
+            }
+            reached
+        };
+        let from_start = reach(self.starts(graph).collect(), &|arc, _| self.entering[twins[arc] as usize] == 0.0);
+        let leaves = graph.vertices().filter(|&vertex| from_start[vertex as usize] && graph.can_be_leaf(vertex));
+        reach(leaves.collect(), &|arc, tail| self.entering[arc] == 0.0 && from_start[tail as usize])
+    }
+
     /// SPH with MST-Prune on the saturated arcs, which an ascent that ran to its end leads to every terminal.
     pub fn tree(&self, graph: Graph, twins: &[u32], budget: &Budget) -> Option<Tree> {
         let centre =

@@ -1,0 +1,187 @@
+//! Dual ascent by district.
+//!
+//! Each arc belongs to the district of its head. A cut inside a district is entered only by that district's arcs,
+//! and paid for only by its prizes, so the districts' duals are independent and add up. A cut stops growing where
+//! it would take in a vertex outside. The next pass has other, larger districts, and goes on from the reduced
+//! costs and unspent prizes that this one left. The whole dual is feasible after every step.
+
+use steinwald_graph::{Edge, Graph, Instance, MAX_MAGNITUDE, Sum, Vertex};
+
+use super::ascent::continue_ascent;
+use crate::partition::{Induced, Numbering};
+use crate::{Budget, TOLERANCE};
+
+/// What earlier cuts have left of a district's costs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ReducedCosts {
+    /// At the index of the arc from v to u, the reduced cost of entering v from u.
+    pub inner: Vec<f64>,
+    /// By vertex, the least reduced cost of entering it from outside, or infinity.
+    pub from_outside: Vec<f64>,
+}
+
+/// The cuts that were raised in one district.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Raise {
+    pub left: ReducedCosts,
+    /// By vertex.
+    pub unspent: Vec<f64>,
+    /// The total of the new cuts, and the most of it that holds any one vertex.
+    pub total: f64,
+    pub top_load: f64,
+}
+
+/// The district's prizes are what is unspent of the true ones.
+pub fn ascend_in_district(district: Graph, costs: &ReducedCosts, seed: u64, budget: &Budget) -> Raise {
+    // One more vertex stands for the outside. Its edges are the dearest, so they come last at each vertex.
+    let outside = district.vertex_count() as Vertex;
+    let is_entered = |vertex: Vertex| costs.from_outside[vertex as usize].is_finite();
+    let entries = district.vertices().filter(|&vertex| is_entered(vertex));
+    let entries: Vec<_> = entries.map(|vertex| Edge::new(vertex, outside, MAX_MAGNITUDE)).collect();
+    let inner: Vec<_> = district.edges().collect();
+    let mut instance = Instance::from_edge_chunks(district.vertex_count() + 1, &[&inner, &entries]);
+    drop(inner);
+    let mut reduced = Vec::with_capacity(instance.graph().arc_count());
+    for vertex in district.vertices() {
+        instance.set_penalty(vertex, district.penalty(vertex));
+        reduced.extend(&costs.inner[district.arcs(vertex)]);
+        reduced.extend(is_entered(vertex).then_some(costs.from_outside[vertex as usize]));
+    }
+    reduced.resize(instance.graph().arc_count(), MAX_MAGNITUDE);
+    let root = (!entries.is_empty()).then_some(outside);
+    if let Some(root) = root {
+        instance.set_compulsory(root);
+    }
+
+    let graph = instance.graph();
+    let mut dual = continue_ascent(graph, root, reduced, seed, budget);
+    let mut left = ReducedCosts { inner: Vec::with_capacity(costs.inner.len()), from_outside: Vec::new() };
+    for vertex in district.vertices() {
+        let (inner, outer) = dual.entering[graph.arcs(vertex)].split_at(district.degree(vertex));
+        left.inner.extend(inner);
+        left.from_outside.push(outer.first().copied().unwrap_or(f64::INFINITY));
+    }
+    dual.unspent.pop();
+    Raise { left, unspent: dual.unspent, total: dual.raised, top_load: dual.load.into_iter().fold(0.0, f64::max) }
+}
+
+impl ReducedCosts {
+    pub fn fits(&self, district: Graph) -> bool {
+        self.inner.len() == district.arc_count()
+            && self.from_outside.len() == district.vertex_count()
+            && self.inner.iter().all(|cost| (0.0..=MAX_MAGNITUDE).contains(cost))
+            && self.from_outside.iter().all(|&cost| cost >= 0.0)
+    }
+}
+
+impl Raise {
+    /// Whether no cost or prize has risen, and the cuts are worth no more than was taken off them. Every cut
+    /// lowers an arc that enters it, or else is paid for by prizes.
+    pub fn fits(&self, district: Graph, before: &ReducedCosts) -> bool {
+        let pairs = || {
+            let penalties = district.vertices().map(|vertex| district.penalty(vertex));
+            let before = before.inner.iter().chain(&before.from_outside).copied().chain(penalties);
+            before.zip(self.left.inner.iter().chain(&self.left.from_outside).chain(&self.unspent).copied())
+        };
+        let taken =
+            |(before, after): (f64, f64)| if before.is_finite() { before - after + TOLERANCE * before } else { 0.0 };
+        self.left.fits(district)
+            && self.unspent.len() == district.vertex_count()
+            && pairs().all(|(before, after)| (0.0..=before).contains(&after) && before.is_finite() == after.is_finite())
+            && (0.0..=MAX_MAGNITUDE).contains(&self.top_load)
+            && (0.0..=pairs().map(taken).sum()).contains(&self.total)
+    }
+}
+
+/// The dual of a whole graph, to which districts add. It takes 8 bytes an arc and 12 a vertex.
+pub struct SharedDual<'a> {
+    graph: Graph<'a>,
+    root: Option<Vertex>,
+    entering: Vec<f64>,
+    unspent: Vec<f64>,
+    numbering: Numbering,
+    /// The bound that the finished passes give.
+    settled: Sum,
+    /// The total and the top load of each district of this pass. Their order fixes the rounding of the sum.
+    raises: Vec<(f64, f64)>,
+}
+
+impl<'a> SharedDual<'a> {
+    pub fn new(graph: Graph<'a>) -> Self {
+        Self {
+            graph,
+            root: graph.compulsory_vertices().next(),
+            entering: graph.costs().to_vec(),
+            unspent: graph.vertices().map(|vertex| graph.penalty(vertex)).collect(),
+            numbering: Numbering::new(graph),
+            settled: Sum::default(),
+            raises: Vec::new(),
+        }
+    }
+
+    /// The districts of one pass must be disjoint. Those of the pass before must have been added, or given up.
+    pub fn begin_pass(&mut self, district_count: usize) {
+        self.settled = Sum::from_iter([self.lower_bound()]);
+        self.raises = vec![(0.0, 0.0); district_count];
+    }
+
+    /// With no root, a tree need not enter the cuts that hold the vertex where it starts.
+    pub fn lower_bound(&self) -> f64 {
+        let mut bound = self.settled;
+        bound.merge(self.raises.iter().map(|&(total, _)| total).collect());
+        if self.root.is_none() {
+            let top_load = self.raises.iter().map(|&(_, top_load)| top_load).fold(0.0, f64::max);
+            bound.add(-top_load * (1.0 + TOLERANCE));
+        }
+        bound.total()
+    }
+
+    /// The input of [`ascend_in_district`], and the district's arcs in the whole graph.
+    pub fn district(&mut self, members: &[Vertex]) -> (Instance, ReducedCosts, Vec<u32>) {
+        let Induced { mut instance, arcs, frontier } = self.numbering.induce(self.graph, members);
+        let mut from_outside = vec![f64::INFINITY; members.len()];
+        for local in frontier {
+            let inner_arcs = &arcs[instance.graph().arcs(local)];
+            let outer_costs = outer_arcs(self.graph, members[local as usize], inner_arcs).map(|arc| self.entering[arc]);
+            from_outside[local as usize] = outer_costs.fold(f64::INFINITY, f64::min);
+        }
+        for (local, &vertex) in (0..).zip(members) {
+            instance.set_penalty(local, self.unspent[vertex as usize]);
+            // No cut may hold the root, so it counts as outside.
+            if Some(vertex) == self.root {
+                from_outside[local as usize] = 0.0;
+            }
+        }
+        let inner = arcs.iter().map(|&arc| self.entering[arc as usize]).collect();
+        (instance, ReducedCosts { inner, from_outside }, arcs)
+    }
+
+    pub fn add(&mut self, district: usize, members: &[Vertex], arcs: &[u32], raise: &Raise) {
+        for (&arc, &cost) in arcs.iter().zip(&raise.left.inner) {
+            self.entering[arc as usize] = cost;
+        }
+        let mut later_arcs = arcs;
+        for (local, &vertex) in members.iter().enumerate() {
+            self.unspent[vertex as usize] = raise.unspent[local];
+            let end = self.graph.arcs(vertex).end;
+            let inner_arcs;
+            (inner_arcs, later_arcs) =
+                later_arcs.split_at(later_arcs.iter().take_while(|&&arc| (arc as usize) < end).count());
+            // Every cut that holds the vertex is entered by all its arcs from outside.
+            let outer = || outer_arcs(self.graph, vertex, inner_arcs);
+            let least = outer().map(|arc| self.entering[arc]).fold(f64::INFINITY, f64::min);
+            if Some(vertex) != self.root {
+                for arc in outer() {
+                    self.entering[arc] = self.entering[arc] - least + raise.left.from_outside[local];
+                }
+            }
+        }
+        self.raises[district] = (raise.total, raise.top_load);
+    }
+}
+
+/// The vertex's arcs that are not among its `inner_arcs`, which are in increasing order.
+fn outer_arcs<'a>(graph: Graph, vertex: Vertex, inner_arcs: &'a [u32]) -> impl Iterator<Item = usize> + use<'a> {
+    let mut inner = inner_arcs.iter().peekable();
+    graph.arcs(vertex).filter(move |&arc| inner.next_if(|&&next| next as usize == arc).is_none())
+}
