@@ -13,6 +13,9 @@ const REDRAW: Duration = Duration::from_millis(100);
 /// In a pipe there is a line when something has changed, but not more often than this.
 const BETWEEN_LINES: Duration = Duration::from_secs(2);
 
+/// With no change there is still a line this often, so that a long step does not look like a hang.
+const LONGEST_SILENCE: Duration = Duration::from_secs(5);
+
 pub fn line() -> ProgressBar {
     ProgressBar::new_spinner()
         .with_style(ProgressStyle::with_template("{spinner} {wide_msg}").expect("the template is fixed"))
@@ -36,11 +39,12 @@ pub struct Progress<'a> {
     began: Instant,
     limit: Option<Duration>,
     last: (Instant, Option<Snapshot>),
+    last_line: Instant,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(run: &'a Run, terminal: Option<ProgressBar>, began: Instant, limit: Option<Duration>) -> Self {
-        Self { run, terminal, began, limit, last: (began, None) }
+        Self { run, terminal, began, limit, last: (began, None), last_line: began }
     }
 
     pub fn tick(&mut self) {
@@ -63,7 +67,8 @@ impl<'a> Progress<'a> {
             ];
             line.set_message(parts.into_iter().flatten().collect::<Vec<_>>().join(" | "));
             line.tick();
-        } else if self.last.1 != Some(now) {
+        } else if self.last.1 != Some(now) || self.last_line.elapsed() > LONGEST_SILENCE {
+            self.last_line = Instant::now();
             info!(
                 seconds = elapsed.as_secs(),
                 round = now.round,
