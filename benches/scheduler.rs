@@ -24,6 +24,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             coordinator: address.to_string(),
             name: format!("worker-{index}"),
             slots: 1,
+            memory_bytes: None,
+            release_memory: || {},
             security: Security::default(),
             tls_name: None,
             cache_folder: None,

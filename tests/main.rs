@@ -5,6 +5,7 @@ mod cluster;
 mod commands;
 mod compatibility;
 mod connections;
+mod districts;
 mod harness;
 mod library;
 mod numbers;

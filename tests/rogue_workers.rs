@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
+use prost::Message as _;
 use steinwald_graph::Tree;
 use steinwald_proto::wire::coordinator_client::CoordinatorClient;
 use steinwald_proto::wire::coordinator_message::Kind as Order;
 use steinwald_proto::wire::worker_message::Kind as Message;
-use steinwald_proto::{Outcome, PROTOCOL, RELEASE, chunks, encode_report, wire};
+use steinwald_proto::{Detail, Outcome, PROTOCOL, RELEASE, chunks, encode_report, wire};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Code, Status, Streaming};
@@ -14,6 +15,7 @@ use tonic::{Code, Status, Streaming};
 use crate::cluster::{cube, expect_the_usual_tree};
 use crate::harness::{Folder, hypercube};
 
+/// It has the jobs of the first release.
 pub struct Mock {
     outbox: mpsc::Sender<wire::WorkerMessage>,
     orders: Streaming<wire::CoordinatorMessage>,
@@ -22,7 +24,8 @@ pub struct Mock {
 impl Mock {
     pub async fn join(address: &str, name: &str, protocol: u32) -> Result<Self, Status> {
         let (outbox, outgoing) = mpsc::channel(8);
-        let hello = wire::Hello { protocol, release: RELEASE.into(), name: name.into(), slots: 1 };
+        let hello =
+            wire::Hello { protocol, release: RELEASE.into(), name: name.into(), slots: 1, ..wire::Hello::default() };
         outbox.send(wire::WorkerMessage { kind: Some(Message::Hello(hello)) }).await.unwrap();
         let mut client = CoordinatorClient::connect(format!("http://{address}")).await.unwrap();
         Ok(Self { outbox, orders: client.work(ReceiverStream::new(outgoing)).await?.into_inner() })
@@ -38,6 +41,18 @@ impl Mock {
         }
     }
 
+    pub async fn next_job(&mut self) -> wire::task::Job {
+        let mut payload = Vec::new();
+        loop {
+            if let Some(Order::Task(chunk)) = self.orders.message().await.unwrap().unwrap().kind {
+                payload.extend(chunk.data);
+                if chunk.last {
+                    return wire::Task::decode(&payload[..]).unwrap().job.unwrap();
+                }
+            }
+        }
+    }
+
     async fn report(&self, task: u64, payload: &[u8]) {
         for chunk in chunks(task, payload) {
             self.outbox.send(wire::WorkerMessage { kind: Some(Message::Report(chunk)) }).await.unwrap();
@@ -49,9 +64,13 @@ impl Mock {
 async fn wrong_results_are_rejected_and_their_workers_shut_out() {
     let wrong_tree = encode_report(&Ok(Outcome { tree: Some(Tree::single(0)), ..Outcome::default() }));
     let wrong_bound = encode_report(&Ok(Outcome { lower_bound: Some(1e9), ..Outcome::default() }));
-    for (payload, fault) in
-        [(wrong_tree, "is missing"), (wrong_bound, "lower bound"), (vec![0; 1 << 20], "over the limit")]
-    {
+    let wrong_detail = encode_report(&Ok(Outcome { detail: Detail::Raise(Box::default()), ..Outcome::default() }));
+    for (payload, fault) in [
+        (wrong_tree, "is missing"),
+        (wrong_detail, "does not fit"),
+        (wrong_bound, "lower bound"),
+        (vec![0; 1 << 20], "over the limit"),
+    ] {
         let folder = cube();
         let (mut coordinator, address) = folder.coordinator("cube.stp --min-workers 1");
         let mut liar = Mock::join(&address, "liar", PROTOCOL).await.unwrap();

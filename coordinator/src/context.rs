@@ -51,6 +51,10 @@ impl Context<'_> {
         self.store.graph()
     }
 
+    pub fn is_timed(&self) -> bool {
+        self.budget.deadline().is_some()
+    }
+
     pub fn is_integral(&self) -> bool {
         self.incumbent.is_integral()
     }
@@ -91,8 +95,7 @@ impl Context<'_> {
         begin: impl FnOnce() -> S,
         mut step: impl FnMut(&mut S, &mut Random) -> Result<bool, SolveError>,
     ) -> Result<(), SolveError> {
-        let tag =
-            self.checkpoint.as_ref().map(|_| format!("{RELEASE} {:032x}", searched.problem_hash())).unwrap_or_default();
+        let tag = self.state_tag(searched).unwrap_or_default();
         let (mut round, (mut state, mut goes_on)) = self.saved_state(&tag).unwrap_or_else(|| (0, (begin(), true)));
         // A run that stopped by itself goes on if it is resumed with time to use.
         goes_on |= self.budget.deadline().is_some();
@@ -109,7 +112,19 @@ impl Context<'_> {
         Ok(())
     }
 
-    fn saved_state<S: DeserializeOwned>(&self, tag: &str) -> Option<(u64, S)> {
+    /// Names this release and the graph that a search state belongs to. None if there is no checkpoint.
+    pub fn state_tag(&self, searched: &Store) -> Option<String> {
+        self.checkpoint.map(|_| format!("{RELEASE} {:032x}", searched.problem_hash()))
+    }
+
+    /// Whether a search that finds no state of its own should start from the checkpoint's tree. With no time limit
+    /// it should not if the earlier run saved no state at all, so that it gives the tree of an undisturbed run.
+    pub fn resumes_from_a_tree(&self) -> bool {
+        let saved = self.checkpoint.and_then(Keeper::resumed_state);
+        saved.is_some_and(|saved| self.is_timed() || !saved.tag.is_empty())
+    }
+
+    pub fn saved_state<S: DeserializeOwned>(&self, tag: &str) -> Option<(u64, S)> {
         let saved = self.checkpoint?.resumed_state()?;
         let state = (saved.tag == tag).then(|| codec::decode::<S, DECODE_LIMIT>(&saved.bytes).ok()).flatten();
         match state {

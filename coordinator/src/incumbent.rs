@@ -66,12 +66,33 @@ impl<'a> Incumbent<'a> {
         if known.best.as_ref().is_some_and(|best| !is_better(found.objective, best.objective)) {
             return;
         }
+        let (restored, standing) = self.take(&mut known, found);
+        self.monitor.record(Some(restored), standing);
+    }
+
+    /// Makes this tree the result, even if one that was offered before is as good or a little better.
+    pub fn replace(&self, found: Scored) {
+        let mut known = self.lock();
+        let (restored, standing) = self.take(&mut known, found);
+        self.monitor.replace(restored, standing);
+    }
+
+    fn take(&self, known: &mut Known, found: Scored) -> (Arc<Scored>, Standing) {
         let found = Arc::new(found);
         let restored = self.restore(&found);
         known.restored_objective = restored.objective;
         known.best = Some(found);
-        let standing = self.judge(&mut known);
-        self.monitor.record(Some(restored), standing);
+        (restored, self.judge(known))
+    }
+
+    /// Shows the objective of a tree that will be offered later.
+    pub fn announce(&self, objective: f64) {
+        let known = self.lock();
+        match (&known.best, self.origin) {
+            (_, None) => self.monitor.announce(objective),
+            (Some(best), Some(_)) => self.monitor.announce(known.restored_objective - (best.objective - objective)),
+            (None, Some(_)) => {}
+        }
     }
 
     /// A tree to use only if the method gives none of its own in time.

@@ -16,8 +16,9 @@ mod run;
 mod settings;
 mod solve;
 
+pub use auto::memory_needed;
 pub use error::SolveError;
 pub use monitor::{Monitor, PhaseTime, Sample, Snapshot};
 pub use run::{Finished, Run, StoppedBy};
 pub use settings::{Algorithm, DepthScheme, MaxSumSettings, PartitionKind, PchSettings, Post, Roots, Settings};
-pub use solve::{Solution, evaluate, memory_needed};
+pub use solve::{Solution, evaluate};

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use serde::Serialize;
-use steinwald_solver::{Scored, Standing};
+use steinwald_solver::{Scored, Standing, is_better};
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Sample {
@@ -35,6 +35,10 @@ struct State {
     best: Option<Arc<Scored>>,
     /// Used only if the method itself gives no tree in time.
     fallback: Option<Arc<Scored>>,
+    /// The user's starting tree or the checkpoint's, which no result may be worse than.
+    given: Option<Arc<Scored>>,
+    /// The objective of a better tree that the method has not yet handed over.
+    announced: Option<f64>,
     standing: Standing,
     round: u64,
     phase: Option<(&'static str, Instant)>,
@@ -48,8 +52,12 @@ pub struct Monitor {
 }
 
 impl State {
+    fn objective(&self) -> Option<f64> {
+        self.best.iter().map(|best| best.objective).chain(self.announced).reduce(f64::min)
+    }
+
     fn bound(&self) -> Option<f64> {
-        self.standing.lower_bound(self.best.as_ref()?.objective)
+        self.standing.lower_bound(self.objective()?)
     }
 
     fn add_phase_time(&mut self) {
@@ -80,7 +88,7 @@ impl Monitor {
     }
 
     fn sample(&self, state: &mut State) {
-        let objective = state.best.as_ref().map(|best| best.objective);
+        let objective = state.objective();
         state.history.push(Sample {
             seconds: self.epoch.elapsed().as_secs_f64(),
             objective,
@@ -104,6 +112,30 @@ impl Monitor {
         }
         state.standing = standing;
         self.sample(&mut state);
+    }
+
+    /// As [`Self::record_tree`], for a tree that was known before the search.
+    pub(crate) fn record_given(&self, given: Scored) {
+        self.record_tree(Arc::new(given));
+        let mut state = self.lock();
+        state.given = state.best.clone();
+    }
+
+    /// Forgets the trees that the search has recorded, in favour of its last one.
+    pub(crate) fn replace(&self, found: Arc<Scored>, standing: Standing) {
+        let mut state = self.lock();
+        state.best = state.given.clone().filter(|given| given.objective < found.objective).or(Some(found));
+        state.announced = None;
+        state.standing = standing;
+        self.sample(&mut state);
+    }
+
+    pub(crate) fn announce(&self, objective: f64) {
+        let mut state = self.lock();
+        if state.objective().is_none_or(|known| is_better(objective, known)) {
+            state.announced = Some(objective);
+            self.sample(&mut state);
+        }
     }
 
     pub(crate) fn set_fallback(&self, found: Arc<Scored>) {
@@ -136,9 +168,8 @@ impl Monitor {
 
     pub fn snapshot(&self) -> Snapshot {
         let state = self.lock();
-        let (phase, objective) =
-            (state.phase.map_or("start", |(name, _)| name), state.best.as_ref().map(|best| best.objective));
-        Snapshot { phase, round: state.round, objective, lower_bound: state.bound() }
+        let phase = state.phase.map_or("start", |(name, _)| name);
+        Snapshot { phase, round: state.round, objective: state.objective(), lower_bound: state.bound() }
     }
 
     pub fn phases(&self) -> Vec<PhaseTime> {

@@ -13,7 +13,11 @@ use crate::cluster::Cluster;
 use crate::solve::solve;
 use crate::{Monitor, Settings, Solution, SolveError};
 
+/// The progress display and the cancellation flag are looked at this often: at first quickly, for short solves.
 const TICK: Duration = Duration::from_millis(10);
+const LONGEST_TICK: Duration = Duration::from_millis(100);
+/// In between, a tick is this many times shorter than the time so far, and than the time that is left.
+const TICKS_PER_SPAN: u32 = 50;
 /// After a cancellation, how long the solve may take to hand over what its tasks have.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -76,8 +80,11 @@ struct Loaded {
 
 /// How long before its limit the search stops, to leave time to lift, verify and write the tree.
 fn wind_down_time(graph: Graph, limit: Duration) -> Duration {
-    let for_size = Duration::from_nanos(700 * graph.vertex_count() as u64 + 20 * graph.edge_count() as u64);
-    (Duration::from_millis(30) + limit / 200 + for_size).min(limit / 4)
+    (Duration::from_millis(30) + limit / 200 + lifting_time(graph)).min(limit / 4)
+}
+
+fn lifting_time(graph: Graph) -> Duration {
+    Duration::from_nanos(700 * graph.vertex_count() as u64 + 20 * graph.edge_count() as u64)
 }
 
 impl Run {
@@ -110,7 +117,9 @@ impl Run {
         let ended = self.start(load, limit, Arc::clone(&loaded), Arc::clone(&stop));
         let mut cancelled_at = None;
         loop {
-            match ended.recv_timeout(TICK) {
+            let elapsed = self.epoch.elapsed();
+            let span = limit.map_or(elapsed, |limit| elapsed.min(limit.saturating_sub(elapsed)));
+            match ended.recv_timeout((span / TICKS_PER_SPAN).clamp(TICK, LONGEST_TICK)) {
                 Ok(outcome) => break outcome?,
                 Err(mpsc::RecvTimeoutError::Timeout) => tick(),
                 Err(mpsc::RecvTimeoutError::Disconnected) if self.monitor.has_tree() => {
@@ -123,13 +132,15 @@ impl Run {
             }
             if cancelled.load(Relaxed) {
                 stop.store(true, Relaxed);
+                self.cluster.wake();
                 cancelled_at.get_or_insert_with(Instant::now);
             }
             let (loaded, elapsed) = (loaded.get(), self.epoch.elapsed());
             let wind_down =
                 |limit| loaded.map_or(Duration::ZERO, |loaded: &Loaded| wind_down_time(loaded.store.graph(), limit));
-            let out_of_patience =
-                cancelled_at.is_some_and(|since| since.elapsed() > PATIENCE + wind_down(Duration::from_secs(60)));
+            let out_of_patience = cancelled_at.is_some_and(|since| {
+                since.elapsed() > PATIENCE + loaded.map_or(Duration::ZERO, |loaded| lifting_time(loaded.store.graph()))
+            });
             if self.monitor.has_tree()
                 && (out_of_patience || limit.is_some_and(|limit| elapsed + wind_down(limit) / 3 > limit))
             {

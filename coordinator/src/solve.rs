@@ -50,11 +50,6 @@ impl Solution {
     }
 }
 
-/// An estimate of the peak memory of `auto` on one machine, the store included.
-pub fn memory_needed(graph: Graph) -> u64 {
-    (64 << 20) + 300 * graph.vertex_count() as u64 + 75 * graph.edge_count() as u64
-}
-
 /// Leaves its result in the monitor.
 pub(crate) fn solve(
     store: &Arc<Store>,
@@ -80,7 +75,12 @@ pub(crate) fn solve(
     // MSTG as published takes any values, and is right on them.
     let needs_normal_form = settings.algorithm != Algorithm::Mstg && NormalForm::is_needed(graph);
     // One-pass methods find out by themselves whether a tree exists, in little more time than this takes.
-    if budget.deadline().is_some() || needs_normal_form || !methods::is_one_pass(settings.algorithm) {
+    // With no time limit `auto` needs only to know that one does, and its workers would wait for more.
+    if budget.deadline().is_none() && settings.algorithm == Algorithm::Auto {
+        if separated_compulsory_pair(graph).is_some() {
+            return Err(infeasible());
+        }
+    } else if budget.deadline().is_some() || needs_normal_form || !methods::is_one_pass(settings.algorithm) {
         find_fallback()?;
     }
 
@@ -112,7 +112,7 @@ impl Search<'_> {
         let graph = problem.graph();
         let saved = checkpoint.as_ref().filter(|checkpoint| checkpoint.is_resumed).map(|saved| &saved.contents);
         for known in start.iter().chain(saved.map(|saved| &saved.tree)) {
-            monitor.record_tree(Arc::new(Scored::new(graph, known.clone())));
+            monitor.record_given(Scored::new(graph, known.clone()));
         }
 
         let mut searched = Arc::clone(problem);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use rand::RngExt;
-use steinwald_coordinator::cluster::scheduler::{Action, LOCAL, Scheduler, WorkerId};
+use steinwald_coordinator::cluster::scheduler::{Action, LOCAL, Means, Needs, Scheduler, WorkerId};
 use steinwald_solver::Random;
 
 const LEASE_MILLIS: u64 = 2000;
@@ -83,7 +83,7 @@ impl World {
     }
 
     fn join(&mut self) {
-        let worker = self.scheduler.join(self.random.random_range(1..4), self.time());
+        let worker = self.scheduler.join(Means::of_slots(self.random.random_range(1..4)), self.time());
         self.workers.insert(worker, Worker::default());
     }
 
@@ -164,7 +164,7 @@ fn every_task_is_settled_exactly_once_in_a_thousand_faulty_schedules() {
             starts: BTreeMap::new(),
         };
         (0..worker_count).for_each(|_| world.join());
-        (0..task_count).for_each(|task| world.scheduler.submit(task, 1));
+        (0..task_count).for_each(|task| world.scheduler.submit(task, 1, Needs::default()));
         while world.scheduler.open_tasks() > 0 {
             world.step();
             assert!(world.now < 600_000, "seed {seed} does not end");
@@ -186,11 +186,11 @@ fn every_task_is_settled_exactly_once_in_a_thousand_faulty_schedules() {
 fn a_late_task_gets_a_second_copy_and_a_large_one_does_not() {
     for (work, is_copied) in [(10, true), (10_000, false)] {
         let (mut scheduler, at) = (Scheduler::new(1, Duration::from_secs(60)), Duration::from_millis);
-        let [slow, quick] = [(); 2].map(|()| scheduler.join(1, at(0)));
-        scheduler.submit(0, work);
+        let [slow, quick] = [(); 2].map(|()| scheduler.join(Means::of_slots(1), at(0)));
+        scheduler.submit(0, work, Needs::default());
         assert_eq!(scheduler.actions(at(0)), [Action::Start(slow, 0)]);
         for task in 1..=20 {
-            scheduler.submit(task, 10);
+            scheduler.submit(task, 10, Needs::default());
             assert_eq!(scheduler.actions(at(100 * task - 100)), [Action::Start(quick, task)]);
             assert!(scheduler.complete(quick, task, at(100 * task)));
         }

@@ -4,9 +4,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use prost::Message;
-use steinwald_graph::{Edge, Instance, MAX_EDGES, MAX_MAGNITUDE, MAX_VERTICES, Store, Tree, Vertex, verify};
+use steinwald_graph::{Edge, Graph, Instance, MAX_EDGES, MAX_MAGNITUDE, MAX_VERTICES, Store, Tree, Vertex, verify};
+use steinwald_solver::bound::ReducedCosts;
 use steinwald_solver::max_sum::{Decoder, Model, Settings};
 
+use crate::district;
 use crate::task::{Job, Method, Outcome, Task, TaskGraph, Trial};
 use crate::wire;
 
@@ -18,7 +20,7 @@ const TRIALS: [Trial; 3] = [Trial::Growth, Trial::PolishedGrowth, Trial::Shortes
 #[error("{0}")]
 pub struct Malformed(pub String);
 
-fn require(condition: bool, otherwise: &str) -> Result<(), Malformed> {
+pub(crate) fn require(condition: bool, otherwise: &str) -> Result<(), Malformed> {
     if condition { Ok(()) } else { Err(Malformed(otherwise.into())) }
 }
 
@@ -34,7 +36,7 @@ pub fn parse_checksum(bytes: &[u8]) -> Result<u128, Malformed> {
     bytes.try_into().map(u128::from_le_bytes).map_err(|_| Malformed("a checksum has sixteen bytes".into()))
 }
 
-fn edges_to_wire(edges: impl Iterator<Item = Edge>) -> Option<wire::Edges> {
+pub(crate) fn edges_to_wire(edges: impl Iterator<Item = Edge>) -> Option<wire::Edges> {
     let mut flat = wire::Edges::default();
     edges.for_each(|edge| {
         flat.ends.extend([edge.u, edge.v]);
@@ -43,7 +45,7 @@ fn edges_to_wire(edges: impl Iterator<Item = Edge>) -> Option<wire::Edges> {
     Some(flat)
 }
 
-fn edges_from_wire(edges: Option<wire::Edges>) -> Result<Vec<Edge>, Malformed> {
+pub(crate) fn edges_from_wire(edges: Option<wire::Edges>) -> Result<Vec<Edge>, Malformed> {
     let wire::Edges { ends, costs } = edges.unwrap_or_default();
     require(ends.len() == 2 * costs.len() && costs.len() <= MAX_EDGES, "the edges' ends and costs differ in number")?;
     require(costs.iter().all(|cost| (0.0..=MAX_MAGNITUDE).contains(cost)), "a cost is negative or not finite")?;
@@ -93,11 +95,15 @@ fn job_to_wire(job: &Job) -> wire::task::Job {
         Job::Anneal { heat } => Wire::Anneal(wire::Anneal { heat }),
         Job::Restarts => Wire::Restarts(wire::Empty {}),
         Job::Bound => Wire::Bound(wire::Empty {}),
+        Job::District(windows) => Wire::District(district::windows_to_wire(windows)),
+        Job::Reduce { ref frontier, quick } => Wire::Reduce(wire::Reduce { frontier: frontier.clone(), quick }),
+        Job::Ascend(ref costs) => Wire::Ascend(district::costs_to_wire(ReducedCosts::clone(costs))),
     }
 }
 
-fn job_from_wire(job: wire::task::Job, vertex_count: usize) -> Result<Job, Malformed> {
+fn job_from_wire(job: wire::task::Job, graph: Graph) -> Result<Job, Malformed> {
     use wire::task::Job as Wire;
+    let vertex_count = graph.vertex_count();
     let require_roots = |roots: &[Vertex]| {
         require(roots.iter().all(|&root| (root as usize) < vertex_count), "a root is outside the graph")
     };
@@ -127,6 +133,19 @@ fn job_from_wire(job: wire::task::Job, vertex_count: usize) -> Result<Job, Malfo
         }
         Wire::Restarts(_) => Job::Restarts,
         Wire::Bound(_) => Job::Bound,
+        Wire::District(job) => Job::District(district::windows_from_wire(job)?),
+        Wire::Reduce(wire::Reduce { frontier, quick }) => {
+            require(
+                frontier.iter().all(|&vertex| (vertex as usize) < vertex_count),
+                "the frontier is outside the graph",
+            )?;
+            Job::Reduce { frontier, quick }
+        }
+        Wire::Ascend(costs) => {
+            let costs = district::costs_from_wire(costs);
+            require(costs.fits(graph), "the reduced costs do not fit the graph")?;
+            Job::Ascend(Arc::new(costs))
+        }
     })
 }
 
@@ -179,10 +198,8 @@ impl ReceivedTask {
         };
         let mut task =
             Task { graph, job: Job::Bound, start: start.map(tree_from_wire).transpose()?.map(Arc::new), seed, work };
-        task.job = job_from_wire(
-            job.ok_or_else(|| Malformed("the job is not known to this release".into()))?,
-            task.graph().vertex_count(),
-        )?;
+        task.job =
+            job_from_wire(job.ok_or_else(|| Malformed("the job is not known to this release".into()))?, task.graph())?;
         if let Some(start) = &task.start {
             verify(task.graph(), start).map_err(|fault| Malformed(format!("the starting tree is wrong: {fault}")))?;
         }
@@ -193,12 +210,13 @@ impl ReceivedTask {
 pub fn encode_report(report: &Result<Outcome, String>) -> Vec<u8> {
     let report = match report {
         Err(failure) => wire::Report { failure: Some(failure.chars().take(500).collect()), ..Default::default() },
-        Ok(Outcome { tree, lower_bound, objectives, work }) => wire::Report {
+        Ok(Outcome { tree, lower_bound, objectives, work, detail }) => wire::Report {
             failure: None,
             tree: tree.as_ref().map(tree_to_wire),
             lower_bound: *lower_bound,
             objectives: objectives.clone(),
             work: *work,
+            detail: district::detail_to_wire(detail.clone()),
         },
     };
     report.encode_to_vec()
@@ -206,13 +224,17 @@ pub fn encode_report(report: &Result<Outcome, String>) -> Vec<u8> {
 
 /// The inner error is the worker's own account of a failure.
 pub fn decode_report(payload: &[u8]) -> Result<Result<Outcome, String>, Malformed> {
-    let wire::Report { failure, tree, lower_bound, objectives, work } =
+    let wire::Report { failure, tree, lower_bound, objectives, work, detail } =
         wire::Report::decode(payload).map_err(|error| Malformed(error.to_string()))?;
-    Ok(failure.map_or(Ok(Outcome { tree: tree.map(tree_from_wire).transpose()?, lower_bound, objectives, work }), Err))
+    let tree = tree.map(tree_from_wire).transpose()?;
+    let detail = district::detail_from_wire(detail)?;
+    Ok(failure.map_or(Ok(Outcome { tree, lower_bound, objectives, work, detail }), Err))
 }
 
 #[cfg(test)]
 mod tests {
+    use steinwald_solver::improve::{Scope, Windows};
+
     use super::*;
 
     fn sample(job: Job) -> Task {
@@ -239,6 +261,13 @@ mod tests {
             Job::Anneal { heat: 0.2 },
             Job::Restarts,
             Job::Bound,
+            Job::District(Windows { size: 1, effort: 0, scope: Scope::Whole }),
+            Job::District(Windows { size: 2, effort: 9, scope: Scope::Pruned }),
+            Job::Reduce { frontier: vec![2], quick: true },
+            Job::Ascend(Arc::new(ReducedCosts {
+                inner: vec![0.0, 0.1, 1.0, 2.0],
+                from_outside: vec![f64::INFINITY; 3],
+            })),
         ];
         for job in METHODS.map(Job::Solve).into_iter().chain(sweeps).chain(others) {
             let task = sample(job);

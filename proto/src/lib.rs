@@ -4,13 +4,14 @@
 
 mod chunks;
 mod convert;
+mod district;
 mod security;
 mod task;
 
 pub use chunks::{Assembler, CHUNK_BYTES, MAX_MESSAGE_BYTES, chunks};
 pub use convert::{Malformed, ReceivedTask, decode_report, decode_task, encode_report, encode_task, parse_checksum};
 pub use security::{Security, SecurityError, Token};
-pub use task::{Job, Method, Outcome, Task, TaskGraph, TaskId, Trial};
+pub use task::{Detail, JOB_LEVEL, Job, JobLevel, Method, Outcome, Task, TaskGraph, TaskId, Trial};
 
 #[allow(clippy::all)]
 pub mod wire {

@@ -3,9 +3,20 @@
 use std::sync::Arc;
 
 use steinwald_graph::{Graph, Instance, Store, Tree, Vertex, verify};
+use steinwald_solver::bound::{Raise, ReducedCosts};
+use steinwald_solver::improve::{Tally, Windows};
+use steinwald_solver::reduce::ReducedDistrict;
 use steinwald_solver::{max_sum, refutes};
 
 pub type TaskId = u64;
+
+/// A worker knows all jobs up to its level. That of the first release is 0.
+pub type JobLevel = u32;
+pub const JOB_LEVEL: JobLevel = 1;
+
+/// What the hungriest searches keep: labels, queues and trees by vertex, and messages or reduced costs by arc.
+const BYTES_PER_VERTEX: u64 = 120;
+const BYTES_PER_ARC: u64 = 30;
 
 #[derive(Clone, Debug)]
 pub enum TaskGraph {
@@ -62,9 +73,21 @@ pub enum Job {
     Restarts,
     /// One dual ascent, and the tree that it suggests.
     Bound,
+    /// A sweep of windows.
+    District(Windows),
+    Reduce {
+        frontier: Vec<Vertex>,
+        quick: bool,
+    },
+    /// A district's part of a dual ascent.
+    Ascend(Arc<ReducedCosts>),
 }
 
 impl Job {
+    pub fn level(&self) -> JobLevel {
+        matches!(self, Self::District(_) | Self::Reduce { .. } | Self::Ascend(_)).into()
+    }
+
     pub fn name(&self) -> &'static str {
         match self {
             Self::Solve(Method::BranchAndBound) => "branch and bound",
@@ -73,7 +96,9 @@ impl Job {
             Self::MaxSum { .. } | Self::Pointers { .. } => "max-sum",
             Self::Anneal { .. } => "annealing",
             Self::Restarts => "restarts",
-            Self::Bound => "dual ascent",
+            Self::Bound | Self::Ascend(_) => "dual ascent",
+            Self::District(_) => "windows",
+            Self::Reduce { .. } => "reductions",
         }
     }
 }
@@ -84,6 +109,17 @@ pub struct Outcome {
     pub lower_bound: Option<f64>,
     pub objectives: Vec<f64>,
     pub work: u64,
+    pub detail: Detail,
+}
+
+/// What only one job reports.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Detail {
+    #[default]
+    None,
+    Windows(Tally),
+    Reduced(Box<ReducedDistrict>),
+    Raise(Box<Raise>),
 }
 
 impl Task {
@@ -94,15 +130,40 @@ impl Task {
         }
     }
 
+    /// About how much memory the job takes beside its graph.
+    pub fn memory_needed(&self) -> u64 {
+        let graph = self.graph();
+        match self.job {
+            Job::MaxSum { settings, .. } => max_sum::memory_needed(graph, settings.depth),
+            _ => BYTES_PER_VERTEX * graph.vertex_count() as u64 + BYTES_PER_ARC * graph.arc_count() as u64,
+        }
+    }
+
     /// No honest report is larger.
     pub fn largest_report(&self) -> usize {
-        let roots = if let Job::Sweep { roots, .. } = &self.job { roots.len() } else { 0 };
-        4096 + 20 * self.graph().vertex_count() + 8 * roots
+        let graph = self.graph();
+        let beside_the_tree = match &self.job {
+            Job::Sweep { roots, .. } => 8 * roots.len(),
+            // Each vertex that is removed can leave a few unions for each of its edges.
+            Job::Reduce { .. } => 64 * graph.size() as usize,
+            Job::Ascend(_) => 8 * graph.arc_count(),
+            _ => 0,
+        };
+        4096 + 20 * graph.vertex_count() + beside_the_tree
     }
 
     /// Checks all that can be checked of an outcome. A bound can only be held against the trees in sight.
     pub fn check(&self, outcome: &Outcome) -> Result<(), String> {
         let graph = self.graph();
+        let detail_fits = match (&self.job, &outcome.detail) {
+            (Job::Reduce { frontier, .. }, Detail::Reduced(reduced)) => reduced.fits(graph, frontier),
+            (Job::Ascend(costs), Detail::Raise(raise)) => raise.fits(graph, costs),
+            (Job::District(_), Detail::Windows(_)) | (_, Detail::None) => true,
+            _ => false,
+        };
+        if !detail_fits {
+            return Err(format!("its report of {} does not fit the task", self.job.name()));
+        }
         let found =
             outcome.tree.as_ref().map(|tree| verify(graph, tree)).transpose().map_err(|fault| fault.to_string())?;
         let Some(bound) = outcome.lower_bound else { return Ok(()) };

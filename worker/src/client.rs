@@ -67,6 +67,7 @@ async fn work(options: Options, shutdown: Arc<AtomicBool>) -> Result<(), WorkerE
                     Ok(Ending::Finished) => info!("the solve is over; waiting for the next"),
                     Err(status) => warn!(cause = describe(&status), "lost the coordinator"),
                 }
+                crate::memory::release_on_every_thread(options.release_memory);
                 absence = Absence::new();
             }
             Err(status) => absence.note_failure(&status, &options)?,

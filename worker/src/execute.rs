@@ -5,12 +5,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rand::RngExt;
 use rand::seq::IteratorRandom;
 use steinwald_graph::{Graph, Tree, Vertex};
-use steinwald_proto::{Job, Method, Outcome, Task, Trial};
-use steinwald_solver::bound::{Ascent, dual_ascent};
+use steinwald_proto::{Detail, Job, Method, Outcome, Task, Trial};
+use steinwald_solver::bound::{Ascent, ascend_in_district, dual_ascent};
 use steinwald_solver::construct::{Growth, ShortestPathTrees, any_tree, fgw};
 use steinwald_solver::exact::{Relaxation, branch_and_cut, solve_exactly};
-use steinwald_solver::improve::{anneal, p3, restarts, vnd};
+use steinwald_solver::improve::{anneal, improve_district, p3, restarts, vnd};
 use steinwald_solver::normal_form::NormalForm;
+use steinwald_solver::reduce::reduce_district;
 use steinwald_solver::{Budget, Random, Scored, Standing, max_sum};
 
 const NOT_CONNECTED: &str = "the compulsory vertices are not connected";
@@ -32,6 +33,9 @@ fn run_plain(task: &Task, budget: &Budget) -> Result<Outcome, String> {
 
 /// The API allows negative prizes, and a coordinator of the first release sends them.
 fn run_signed(task: &Task, budget: &Budget) -> Result<Outcome, String> {
+    if matches!(task.job, Job::Reduce { .. } | Job::Ascend(_)) {
+        return Err(format!("{} of a district cannot handle negative prizes", task.job.name()));
+    }
     let original = task.graph();
     let NormalForm { instance, reference, way_back } =
         NormalForm::new(original, task.start.as_deref(), budget).ok_or(NOT_CONNECTED)?;
@@ -63,6 +67,18 @@ impl Run<'_> {
         let (graph, budget) = (self.graph, self.budget);
         Ok(match *job {
             Job::Bound => self.bound()?,
+            Job::District(windows) => {
+                let (best, tally) = improve_district(graph, self.start()?, windows, &mut self.random, budget);
+                Outcome { detail: Detail::Windows(tally), ..with_tree(best) }
+            }
+            Job::Reduce { ref frontier, quick } => Outcome {
+                detail: Detail::Reduced(Box::new(reduce_district(graph, frontier, quick, budget))),
+                ..Outcome::default()
+            },
+            Job::Ascend(ref costs) => {
+                let raise = ascend_in_district(graph, costs, self.random.random(), budget);
+                Outcome { detail: Detail::Raise(Box::new(raise)), ..Outcome::default() }
+            }
             Job::Anneal { heat } => {
                 let annealed = anneal(graph, &self.start()?, heat, &mut self.random, budget);
                 with_tree(self.descend(annealed))

@@ -11,6 +11,10 @@ pub struct Options {
     pub coordinator: String,
     pub name: String,
     pub slots: usize,
+    /// The most memory that one task may need, if that is less than what is free.
+    pub memory_bytes: Option<u64>,
+    /// Makes the allocator return the calling thread's free memory to the system.
+    pub release_memory: fn(),
     pub security: Security,
     /// The name that the coordinator's certificate must hold, if it is not the host dialled.
     pub tls_name: Option<String>,

@@ -11,8 +11,8 @@ use steinwald_proto::wire::coordinator_client::CoordinatorClient;
 use steinwald_proto::wire::coordinator_message::Kind as Order;
 use steinwald_proto::wire::worker_message::Kind as Message;
 use steinwald_proto::{
-    Assembler, MAX_MESSAGE_BYTES, Outcome, PROTOCOL, RELEASE, Task, TaskId, Token, chunks, decode_task, encode_report,
-    wire,
+    Assembler, JOB_LEVEL, MAX_MESSAGE_BYTES, Outcome, PROTOCOL, RELEASE, Task, TaskId, Token, chunks, decode_task,
+    encode_report, wire,
 };
 use steinwald_solver::Budget;
 use tokio::sync::{Mutex, mpsc, oneshot, watch};
@@ -23,9 +23,12 @@ use tonic::{Request, Status, Streaming};
 use tracing::{info, warn};
 
 use crate::cache::GraphCache;
-use crate::memory::when_memory_allows;
+use crate::memory::{release_on_every_thread, when_memory_allows};
 use crate::options::Options;
 use crate::status::describe;
+
+/// A busy worker gets its next task within this time, and would only have to map the memory again.
+const IDLE_AFTER: Duration = Duration::from_secs(1);
 
 pub(crate) enum Ending {
     Finished,
@@ -54,6 +57,7 @@ pub(crate) struct Session {
     refused: Option<TaskId>,
     held: HashMap<TaskId, Held>,
     running: JoinSet<()>,
+    release_memory: fn(),
 }
 
 /// Dropping this silences the task and then stops it: a result cut short must not pass for a whole one.
@@ -82,6 +86,8 @@ impl Session {
             release: RELEASE.into(),
             name,
             slots: options.slots as u32,
+            job_level: JOB_LEVEL,
+            memory_bytes: Some(crate::available_memory().min(options.memory_bytes.unwrap_or(u64::MAX))),
         }))
         .await;
         let request = link.request(ReceiverStream::new(outgoing));
@@ -107,19 +113,30 @@ impl Session {
             refused: None,
             held: HashMap::new(),
             running: JoinSet::new(),
+            release_memory: options.release_memory,
         })
     }
 
     pub async fn serve(mut self, leaving: &mut watch::Receiver<bool>) -> Result<Ending, Status> {
         let mut heartbeats = tokio::time::interval(self.heartbeat);
         heartbeats.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        let mut idle_at = None;
         loop {
             tokio::select! {
+                () = tokio::time::sleep_until(idle_at.unwrap_or_else(tokio::time::Instant::now)), if idle_at.is_some() => {
+                    idle_at = None;
+                    if self.running.is_empty() {
+                        release_on_every_thread(self.release_memory);
+                    }
+                }
                 message = self.orders.message() => match message?.ok_or_else(|| Status::unavailable("the connection was closed"))?.kind {
                     Some(Order::Finished(_)) => return Ok(Ending::Finished),
                     order => self.obey(order)?,
                 },
-                Some(_) = self.running.join_next() => self.held.retain(|_, held| !held.handle.is_finished()),
+                Some(_) = self.running.join_next() => {
+                    self.held.retain(|_, held| !held.handle.is_finished());
+                    idle_at = Some(tokio::time::Instant::now() + IDLE_AFTER);
+                }
                 _ = heartbeats.tick() => {
                     let (link, tasks) = (self.link.clone(), self.held.keys().copied().chain(self.assembler.open()).collect());
                     // Waiting here for room in the outbox would stop this loop from reading.

@@ -1,166 +1,234 @@
-//! Decides what a round runs, from measured properties of the graph and from what has paid so far.
+//! Decides the next step, from measured properties of the graph and from what has paid so far.
 //!
-//! A round has lanes of equal work. With a time limit there is one for each slot of the cluster. Without
-//! one their number is fixed, so that the plan, and with it the tree, is the same on any cluster.
+//! This is a pure function of the [`Situation`]. With no time limit the situation holds nothing about the cluster
+//! or the clock, so the plan, and with it the tree, is the same on any machines.
 
-use std::sync::Arc;
+use serde::{Deserialize, Serialize};
+use steinwald_solver::improve::Windows;
 
-use rand::RngExt;
-use rand::seq::{IndexedRandom, IteratorRandom};
-use steinwald_graph::{Graph, Tree, Vertex};
-use steinwald_proto::{Job, Method, Trial};
-use steinwald_solver::construct::spread_roots;
-use steinwald_solver::max_sum::{self, Decoder, Model, Settings};
-use steinwald_solver::{Random, WORK_PER_SECOND};
+use super::history::{Exact, History, Search};
+use super::tuning::*;
+use crate::cluster::Capacity;
 
-use super::state::{Search, State};
-use crate::Roots;
+mod exact;
+mod passes;
+#[cfg(test)]
+mod tests;
 
-/// Beyond this size one exact solve gets nowhere, and a dual ascent gives the bound.
-pub(super) const EXACT_SIZE: u64 = 1_000_000;
-/// Beyond this size, where regions work, searches of the whole graph cannot keep up with them.
-const WHOLE_SEARCH_SIZE: u64 = 400_000;
-/// Beyond this size a task on the whole graph takes gigabytes, so a round has only one.
-pub(super) const ONE_AT_A_TIME_SIZE: u64 = 40_000_000;
-/// Max-Sum's messages for one task stay below this, whatever the machine.
-const MAX_SUM_BYTES: u64 = 256 << 20;
+/// What is measured of the reduced graph.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Shape {
+    pub vertex_count: usize,
+    pub size: u64,
+    pub has_prizes: bool,
+    /// Whether districts hold most of their vertices' edges.
+    pub is_local: bool,
+    pub is_bounded_by_district: bool,
+    pub max_sum_bytes: u64,
+}
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+impl Shape {
+    /// Whether districts do all the searching.
+    pub fn is_large_and_local(&self) -> bool {
+        self.is_local && self.size > LARGE_SIZE
+    }
+}
+
+/// A task on the whole graph.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Purpose {
-    Exact(Method),
+    /// A batch of the root trials that the user asked for.
+    Roots,
     Bound,
+    Exact(Exact),
+    Union,
     Search(Search),
 }
 
-pub(super) struct Plan {
-    /// Tasks on the whole reduced graph, with their work; the longest first.
-    pub whole: Vec<(Purpose, Job, u64)>,
-    pub regions: bool,
-    pub recombine: bool,
+/// How a pass divides the graph, and what its districts get.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Layout {
+    /// A sweep of windows in districts of this many vertices.
+    Sweep(usize, Windows),
+    /// Each district is one window: a compact one, or one along the tree.
+    Windows(Windows),
+    AlongTree(Windows),
 }
 
-pub(super) struct Planner<'a> {
-    pub graph: Graph<'a>,
-    pub state: &'a State,
-    pub best: &'a Arc<Tree>,
-    pub roots: Option<Roots>,
-    pub lanes: usize,
-    pub lane_work: u64,
-    pub random: &'a mut Random,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Step {
+    Whole(Purpose, u64),
+    BeginPass(Layout),
+    /// The next ready district of the pass.
+    District,
+    /// One window anywhere, for a worker of the first release, which does not know districts.
+    Window(Windows),
 }
 
-fn root_trials(roots: Vec<Vertex>) -> Job {
-    Job::Sweep { trial: Trial::PolishedGrowth, roots, wanted_below: f64::INFINITY, split_ratio: 2.0 }
+/// The tasks that are planned and not yet merged.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Open {
+    /// On the whole graph, the next four kinds included.
+    pub whole: usize,
+    pub bounding: bool,
+    pub cutting: bool,
+    pub unions: usize,
+    pub root_trials: usize,
+    pub districts: usize,
 }
 
-impl Planner<'_> {
-    pub fn plan(mut self) -> Plan {
-        let state = self.state;
-        let size = self.graph.size();
-        let mut plan = Plan { whole: Vec::new(), regions: false, recombine: state.pool_is_fresh };
-        if size > EXACT_SIZE {
-            // Where there is room for one task only and no regions, a better tree comes before the bound.
-            let bound_round = u32::from(size > ONE_AT_A_TIME_SIZE && !state.is_local());
-            plan.whole
-                .extend((state.rounds == bound_round).then(|| (Purpose::Bound, Job::Bound, 10_000_000 + 400 * size)));
-        } else if let Some(method) = self.exact_method() {
-            plan.whole.push((Purpose::Exact(method), Job::Solve(method), self.lane_work));
-        }
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum PassState {
+    HasReadyDistrict,
+    /// Each district that is left overlaps an open one.
+    Blocked,
+    AllPlanned,
+}
 
-        let lanes_left =
-            if size > ONE_AT_A_TIME_SIZE { 1 - plan.whole.len() } else { (self.lanes - plan.whole.len()).max(1) };
-        if let Some(roots) = self.roots.filter(|_| state.rounds == 0) {
-            let roots =
-                spread_roots(self.graph, if let Roots::Count(count) = roots { count } else { usize::MAX }, self.random);
-            let batches = roots.chunks((self.lane_work / (30 * size)).max(1) as usize);
-            plan.whole.extend(
-                batches.map(|batch| (Purpose::Search(Search::RootTrials), root_trials(batch.to_vec()), self.lane_work)),
-            );
-        }
+/// Known only with a time limit.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Timed {
+    pub seconds_left: f64,
+    pub capacity: Capacity,
+}
 
-        let mut candidates: Vec<_> = Search::ALL.into_iter().filter(|&search| self.suits(search)).collect();
-        if candidates.contains(&Search::Regions) && size > WHOLE_SEARCH_SIZE {
-            return Plan {
-                regions: true,
-                recombine: plan.recombine && self.roots.is_some() && state.rounds == 1,
-                ..plan
-            };
+#[derive(Clone, Copy)]
+pub(super) struct Situation<'a> {
+    pub shape: Shape,
+    pub history: &'a History,
+    pub open: Open,
+    pub pass: PassState,
+    pub timed: Option<Timed>,
+    /// Between the tree and the bound, relative to the tree.
+    pub gap: f64,
+    pub has_roots_left: bool,
+    pub pool_is_fresh: bool,
+}
+
+/// None means waiting for a result or a free slot, and with no task open it means the end.
+pub(super) fn next_step(situation: &Situation) -> Option<Step> {
+    if let Some(duty) = situation.duty() {
+        if situation.has_free_lane() {
+            return Some(Step::Whole(duty, situation.work_for(duty)));
         }
-        // Heuristics gain little from running longer than this at a time, and short tasks share out better.
-        let longest = 3 * WORK_PER_SECOND / 2 + 150 * size;
-        let pieces = if size > ONE_AT_A_TIME_SIZE { 1 } else { self.lane_work.div_ceil(longest) };
-        let mut planned = Vec::new();
-        for _ in 0..lanes_left as u64 * pieces {
-            let untried =
-                candidates.iter().find(|&&search| state.record(search).tries == 0 && !planned.contains(&search));
-            let weight = |&search: &Search| 0.002 + state.record(search).merit.powi(2);
-            let Some(&search) = untried.or_else(|| candidates.choose_weighted(self.random, weight).ok()) else { break };
-            planned.push(search);
-            if search == Search::Regions {
-                plan.regions = true;
-                candidates.retain(|&other| other != Search::Regions);
-            } else {
-                let work = self.lane_work / pieces;
-                plan.whole.push((Purpose::Search(search), self.job(search, work), work));
-            }
+        // With a time limit, nothing else may take the slot that it waits for.
+        if situation.timed.is_some() {
+            return None;
         }
-        plan
+    }
+    if situation.is_finished() {
+        return None;
+    }
+    if situation.shape.is_large_and_local()
+        && situation.timed.is_some_and(|timed| timed.capacity.free_first_release_slots > 0)
+    {
+        return Some(Step::Window(FIRST_RELEASE_WINDOWS));
+    }
+    for search in situation.searches_by_claim() {
+        if search != Search::Districts {
+            let purpose = Purpose::Search(search);
+            return situation.has_free_lane().then(|| Step::Whole(purpose, situation.work_for(purpose)));
+        }
+        let step = situation.district_step();
+        // With no time limit no slot is known to be idle, so lesser searches would only add work.
+        if step.is_some() || situation.timed.is_none() {
+            return step;
+        }
+    }
+    situation.filler()
+}
+
+impl Situation<'_> {
+    fn lanes(&self) -> usize {
+        self.timed.map_or(UNTIMED_LANES, |timed| timed.capacity.slots)
     }
 
-    /// Both exact methods get a turn; then the one that left the smaller gap, as often as a proof is in sight.
-    fn exact_method(&mut self) -> Option<Method> {
-        let state = self.state;
-        let method = match state.exact_gaps {
-            [None, _] => return Some(Method::BranchAndBound),
-            [Some(_), None] if state.exact_runs >= 2 => Method::ReduceAndCut,
-            [Some(bounding), Some(cutting)] if cutting < bounding => Method::ReduceAndCut,
-            _ => Method::BranchAndBound,
+    fn has_free_lane(&self) -> bool {
+        self.timed.map_or(self.open.whole < UNTIMED_LANES, |timed| timed.capacity.free_slots > 0)
+    }
+
+    /// With no time limit, the search ends once its gains are negligible, or its work is used up.
+    fn is_finished(&self) -> bool {
+        let Self { shape, history, .. } = self;
+        let least_patience = (PATIENCE_EFFORT * shape.size).clamp(LEAST_PATIENCE, MOST_PATIENCE);
+        // Districts gain steadily or not at all. Other searches gain by luck, so they get as long again.
+        let patience = if shape.is_local {
+            least_patience.max(history.pass_work)
+        } else {
+            least_patience + history.work_at_progress
         };
-        let has_stalled = state.work_done > 4 * state.work_at_last_gain;
-        let in_sight =
-            state.gap() < if has_stalled { 0.02 } else { 0.008 } || self.graph.size() < 2000 || state.exact_runs < 3;
-        (in_sight || self.lanes > 4).then_some(method)
+        let (most_work, least_effort) =
+            if shape.is_local { (MOST_WINDOW_WORK, DISTRICT_EFFORT) } else { (MOST_WORK, SEARCH_EFFORT) };
+        let allowance = (MOST_EFFORT * shape.size).clamp(LEAST_WORK, most_work).max(least_effort * shape.size);
+        let has_judged_windows = !shape.is_large_and_local() || history.pass.number > 2;
+        let is_stalled = history.work_done - history.work_at_progress > patience && has_judged_windows;
+        self.timed.is_none() && (is_stalled || history.work_done > allowance)
+    }
+
+    /// What comes before any search.
+    fn duty(&self) -> Option<Purpose> {
+        let Self { shape, history, open, .. } = self;
+        let is_too_large_to_solve = shape.size > EXACT_SIZE || shape.is_large_and_local();
+        let trees_for_a_union = if open.whole == 0 { 1 } else { self.lanes().min(UNTIMED_LANES) };
+        if is_too_large_to_solve && !shape.is_bounded_by_district && !history.has_planned_bound {
+            Some(Purpose::Bound)
+        } else if self.has_roots_left {
+            Some(Purpose::Roots)
+        } else if let Some(method) = self.exact_due() {
+            Some(Purpose::Exact(method))
+        } else if self.pool_is_fresh && open.unions == 0 && history.trees_since_union >= trees_for_a_union {
+            Some(Purpose::Union).filter(|_| !shape.is_large_and_local())
+        } else {
+            None
+        }
+    }
+
+    /// The searches that suit the graph. The first has had the least work for its merit.
+    fn searches_by_claim(&self) -> Vec<Search> {
+        let mut searches: Vec<_> = Search::ALL.into_iter().filter(|&search| self.suits(search)).collect();
+        let work_for_merit = |search: Search| {
+            let record = self.history.record(search);
+            record.work as f64 / (LEAST_WEIGHT + record.merit.powi(2))
+        };
+        searches.sort_by(|&a, &b| work_for_merit(a).total_cmp(&work_for_merit(b)));
+        searches
     }
 
     fn suits(&self, search: Search) -> bool {
-        let (graph, state) = (self.graph, self.state);
-        let is_local = state.is_local();
+        let Self { shape, history, .. } = self;
         match search {
-            Search::Regions => is_local && !self.best.vertices.is_empty(),
-            Search::Restarts => graph.size() <= EXACT_SIZE || state.record(Search::Pointers).tries > 1,
-            Search::Anneal => !is_local && graph.vertex_count() <= 50_000,
-            _ if self.best.vertices.is_empty() => false,
-            Search::MaxSum => {
-                !is_local && max_sum::memory_needed(graph, 16) <= MAX_SUM_BYTES && 400 * graph.size() < self.lane_work
-            }
-            Search::Pointers => !is_local && graph.vertex_count() > 5_000,
-            Search::RootTrials => graph.has_prizes() && graph.size() <= WHOLE_SEARCH_SIZE,
+            Search::Districts => shape.is_local,
+            _ if shape.is_large_and_local() => false,
+            Search::Restarts => shape.size <= EXACT_SIZE || history.record(Search::Pointers).results > 1,
+            Search::RootTrials => shape.has_prizes && shape.size <= LARGE_SIZE,
+            _ if shape.is_local => false,
+            Search::Anneal => shape.vertex_count <= ANNEAL_VERTICES,
+            Search::MaxSum => shape.max_sum_bytes <= MAX_SUM_BYTES && MAX_SUM_EFFORT * shape.size < self.search_work(),
+            Search::Pointers => shape.vertex_count > POINTER_VERTICES,
+            Search::AscendAndPrune => true,
         }
     }
 
-    fn job(&mut self, search: Search, work: u64) -> Job {
-        let (graph, random) = (self.graph, &mut *self.random);
-        match search {
-            Search::Regions | Search::Restarts => Job::Restarts,
-            Search::Anneal => Job::Anneal { heat: random.random_range(0.16..0.24) },
-            Search::Pointers => Job::Pointers { iterations: random.random_range(150..400) },
-            Search::RootTrials => {
-                root_trials(spread_roots(graph, (work / (30 * graph.size())).clamp(1, 16) as usize, random))
-            }
-            Search::MaxSum => {
-                let terminals = self.best.vertices.iter().copied().filter(|&vertex| graph.is_terminal(vertex));
-                let root = terminals.choose(random).unwrap_or(self.best.vertices[0]);
-                let least = max_sum::minimum_depth(graph, root, Model::Normal);
-                let depth = (least + random.random_range(2..12)).next_multiple_of(8).min(graph.vertex_count()).min(64);
-                // One run, with the slowest reinforcement that converges within the work.
-                let iterations = work as f64 / (graph.size() as f64 * (2.5 + depth as f64 / 12.0));
-                let step = (0.15 / iterations).clamp(1e-6, 1e-2) as f32;
-                let decoder = [Decoder::Edges, Decoder::Vertices][random.random_range(0..2)];
-                Job::MaxSum {
-                    settings: Settings { model: Model::Normal, decoder, root, depth, reinforcement: step },
-                    polish: true,
-                }
-            }
+    /// Work for slots that the districts leave free.
+    fn filler(&self) -> Option<Step> {
+        let capacity = self.timed?.capacity;
+        let roots = 1 + self.open.root_trials / TRIALS_PER_EXTRA_ROOT;
+        let work = roots as u64 * TRIAL_EFFORT * self.shape.size;
+        (capacity.free_slots > 0).then_some(Step::Whole(Purpose::Search(Search::RootTrials), work))
+    }
+
+    /// A lane's work so far and one first search more, so that each search has about twice the last one's work.
+    fn search_work(&self) -> u64 {
+        let for_size = SEARCH_EFFORT * self.shape.size;
+        (FIRST_WORK + self.history.work_done / self.lanes().max(2) as u64).min(LONGEST_SEARCH) + for_size
+    }
+
+    fn work_for(&self, purpose: Purpose) -> u64 {
+        match purpose {
+            Purpose::Bound => DESCENT_WORK + ASCENT_EFFORT * self.shape.size,
+            Purpose::Union => self.search_work() / UNION_WORK_DIVISOR,
+            Purpose::Roots | Purpose::Search(_) => self.search_work(),
+            Purpose::Exact(method) => self.exact_work(method),
         }
     }
 }

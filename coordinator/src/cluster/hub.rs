@@ -11,8 +11,12 @@ use steinwald_solver::Budget;
 use tokio::sync::mpsc::UnboundedSender;
 use tracing::{info, warn};
 
-use super::ledger::{Ledger, TaskRecord};
+use super::ledger::{Ledger, Moment, TaskRecord};
 use super::scheduler::{Action, Dismissal, LOCAL, Scheduler, WorkerId};
+
+/// A lease ends at most this late, and a straggler is noticed within a second.
+const TICKS_PER_LEASE: u32 = 8;
+const LONGEST_TICK: Duration = Duration::from_secs(1);
 
 /// What a connection is to send. The scheduler's slots bound how many can be pending.
 pub(super) enum Order {
@@ -30,6 +34,8 @@ pub(super) struct Connection {
 pub(super) struct Open {
     pub task: Arc<Task>,
     pub batch: u64,
+    pub planned: Moment,
+    pub making: Duration,
     pub deadline: Option<Instant>,
     /// Stops the copy that runs on the coordinator's own threads.
     pub stop: Arc<AtomicBool>,
@@ -48,6 +54,9 @@ pub(super) struct State {
     /// Workers have taken all the connections that the process can afford.
     is_full: bool,
     pub finished: bool,
+    /// Counts the events that a waiting method may act on: results, and workers that come or go.
+    pub news: u64,
+    next_tick: Instant,
 }
 
 pub(super) struct Hub {
@@ -71,6 +80,8 @@ impl Hub {
             ledger: Ledger::default(),
             is_full: false,
             finished: false,
+            news: 0,
+            next_tick: epoch,
         };
         Self { state: Mutex::new(state), changed: Condvar::new(), pool, epoch, lease_time }
     }
@@ -82,7 +93,9 @@ impl Hub {
     /// Changes the state, and then carries out what the scheduler makes of it.
     pub fn update<T>(self: &Arc<Self>, change: impl FnOnce(&mut State, Duration) -> T) -> T {
         let mut state = self.lock();
-        let (now, had_workers) = (self.epoch.elapsed(), state.scheduler.remote_workers() > 0);
+        let now = self.epoch.elapsed();
+        let had_workers = state.scheduler.remote_workers() > 0;
+        let before = state.outlook();
         let value = change(&mut state, now);
         for action in state.scheduler.actions(now) {
             self.carry_out(&mut state, action);
@@ -90,8 +103,28 @@ impl Hub {
         if had_workers && state.scheduler.remote_workers() == 0 && !state.finished {
             warn!("no worker is left; the coordinator goes on alone until one joins");
         }
-        self.changed.notify_all();
+        if state.outlook() != before {
+            state.news += 1;
+            self.changed.notify_all();
+        }
         value
+    }
+
+    /// Returns on news, and at the latest at the `alarm`.
+    pub fn wait_until<'a>(&self, state: MutexGuard<'a, State>, alarm: Instant) -> MutexGuard<'a, State> {
+        let longest = alarm.saturating_duration_since(Instant::now());
+        self.changed.wait_timeout(state, longest).unwrap_or_else(PoisonError::into_inner).0
+    }
+
+    /// Silence is no event, so leases, stragglers and paused tasks need a clock. Returns when to call again.
+    pub fn tick_if_due(self: &Arc<Self>) -> Instant {
+        self.update(|state, now| {
+            if Instant::now() >= state.next_tick {
+                state.scheduler.tick(now);
+                state.next_tick = Instant::now() + (self.lease_time / TICKS_PER_LEASE).min(LONGEST_TICK);
+            }
+            state.scheduler.end_of_next_pause().map_or(state.next_tick, |end| state.next_tick.min(self.epoch + end))
+        })
     }
 
     fn carry_out(self: &Arc<Self>, state: &mut State, action: Action) {
@@ -144,19 +177,26 @@ impl Hub {
 
     /// Verifies a report, outside the lock, and then hands it to the scheduler.
     pub fn receive(self: &Arc<Self>, worker: WorkerId, id: TaskId, task: &Task, report: Result<Outcome, String>) {
+        let began = Instant::now();
         let fault = report.as_ref().ok().and_then(|outcome| task.check(outcome).err());
+        let checking = began.elapsed();
         self.update(|state, now| match (report, fault) {
             (_, Some(fault)) => state.reject(worker, id, &fault, now),
             (Err(cause), _) => {
                 warn!(worker = state.name(worker), task = id, cause, "a task failed");
                 state.scheduler.fail(worker, id, now);
             }
-            (Ok(outcome), None) => state.accept(worker, id, outcome, now),
+            (Ok(outcome), None) => state.accept(worker, id, outcome, checking, now),
         });
     }
 }
 
 impl State {
+    /// What a waiting method cares about. A heartbeat changes none of it.
+    fn outlook(&self) -> impl PartialEq + use<> {
+        (self.news, self.results.len(), self.connections.len(), self.is_full, self.scheduler.end_of_next_pause())
+    }
+
     fn name(&self, worker: WorkerId) -> Option<&str> {
         self.connections.get(&worker).map(|connection| connection.name.as_str())
     }
@@ -209,12 +249,12 @@ impl State {
         self.disconnect(worker, false, now);
     }
 
-    fn accept(&mut self, worker: WorkerId, id: TaskId, outcome: Outcome, now: Duration) {
+    fn accept(&mut self, worker: WorkerId, id: TaskId, outcome: Outcome, checking: Duration, now: Duration) {
         let started = self.scheduler.started(worker, id).unwrap_or(now);
         if !self.scheduler.complete(worker, id, now) {
             return;
         }
-        let Some(Open { task, batch, .. }) = self.open.remove(&id) else { return };
+        let Some(Open { task, batch, planned, making, .. }) = self.open.remove(&id) else { return };
         self.ledger.record(TaskRecord {
             task: id,
             batch,
@@ -222,8 +262,11 @@ impl State {
             job: task.job.name().into(),
             start: started.as_secs_f64(),
             end: now.as_secs_f64(),
-            bytes: super::weight(&task) + outcome.tree.as_ref().map_or(0, super::tree_bytes),
+            bytes: super::weight(&task) + super::report_weight(&task, &outcome),
             work: outcome.work,
+            planned,
+            making_seconds: making.as_secs_f64(),
+            checking_seconds: checking.as_secs_f64(),
         });
         self.results.insert(id, Some(outcome));
     }

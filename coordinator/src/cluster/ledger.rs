@@ -1,6 +1,7 @@
 //! What each worker has done, for the summary, the metrics and the report.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +20,7 @@ pub struct WorkerTotals {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct TaskRecord {
     pub task: u64,
-    /// Tasks of one batch can run together; a batch starts when the one before has ended.
+    /// The first task of the queue that this one was in.
     pub batch: u64,
     /// None for the coordinator's own threads.
     pub worker: Option<String>,
@@ -30,6 +31,34 @@ pub struct TaskRecord {
     /// Of the task and its report, as they travel or would travel.
     pub bytes: u64,
     pub work: u64,
+    /// How many steps of the coordinator had ended when the task was planned.
+    pub planned: Moment,
+    /// What it took the coordinator to make the task and to check its report.
+    pub making_seconds: f64,
+    pub checking_seconds: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Moment(pub usize);
+
+/// Which earlier steps a step comes after.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Turn {
+    /// Those of the same kind.
+    InOrder,
+    OnArrival,
+    #[default]
+    AfterAll,
+}
+
+/// A stretch of the coordinator's own work, without its waiting and its making of tasks.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Step {
+    /// The task whose result it begins with.
+    pub merged: Option<u64>,
+    pub turn: Turn,
+    pub seconds: f64,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -44,6 +73,12 @@ pub struct Ledger {
     pub waiting_seconds: f64,
     /// For each batch: when it began and ended, and how long the pipeline worked during it.
     pub batches: Vec<[f64; 3]>,
+    pub steps: Vec<Step>,
+    #[serde(skip)]
+    current_step: Step,
+    /// When the current step began, moved on by the time that does not count towards it.
+    #[serde(skip)]
+    step_began: Duration,
 }
 
 impl Ledger {
@@ -68,6 +103,23 @@ impl Ledger {
         if self.batches.len() < MOST_RECORDS {
             self.batches.push([start, end, end - start - waited]);
         }
+    }
+
+    pub(super) fn set_aside(&mut self, time: Duration) {
+        self.step_began += time;
+    }
+
+    pub(super) fn begin_step(&mut self, now: Duration, merged: Option<u64>, turn: Turn) {
+        let ended = std::mem::replace(&mut self.current_step, Step { merged, turn, seconds: 0.0 });
+        if self.steps.len() < MOST_RECORDS {
+            self.steps.push(Step { seconds: now.saturating_sub(self.step_began).as_secs_f64(), ..ended });
+        }
+        self.step_began = now;
+    }
+
+    pub(super) fn moment(&mut self, now: Duration) -> Moment {
+        self.begin_step(now, None, self.current_step.turn);
+        Moment(self.steps.len())
     }
 
     pub fn busy_seconds(&self) -> f64 {

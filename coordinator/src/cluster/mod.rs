@@ -1,34 +1,33 @@
-//! Runs batches of tasks, on remote workers if any are connected and on local threads otherwise.
+//! Runs tasks, on remote workers if any are connected and on local threads otherwise.
 
 mod hub;
 mod ledger;
 mod pace;
+mod queue;
 pub mod scheduler;
 mod server;
 mod service;
 mod setbacks;
 
-use std::collections::VecDeque;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use hub::{Hub, Open, Order};
-pub use ledger::{Ledger, TaskRecord, WorkerTotals};
+use hub::Hub;
+pub use ledger::{Ledger, Moment, Step, TaskRecord, Turn, WorkerTotals};
+pub use queue::{Capacity, Due, Event, Queue};
 pub use server::{Server, ServerError};
 use steinwald_graph::Tree;
-use steinwald_proto::{Outcome, Security, Task, TaskGraph, TaskId};
+use steinwald_proto::{Detail, Job, Outcome, Security, Task, TaskGraph};
 use steinwald_solver::Budget;
 use tracing::info;
 
 pub const DEFAULT_LEASE: Duration = Duration::from_secs(10);
-/// However many workers there are, this many tasks and bytes at most wait to be run or merged.
-const MOST_PENDING_TASKS: usize = 16_384;
-const MOST_PENDING_BYTES: u64 = 256 << 20;
-/// How long tasks get to report their best tree after an interruption.
-const GRACE: Duration = Duration::from_millis(400);
-const POLL: Duration = Duration::from_millis(20);
+/// Workers that start with the solve are there within this time, so waiting that long needs no word.
+const SILENT_WAIT: Duration = Duration::from_millis(200);
+/// A cancellation wakes a waiting method. This bounds the wait of one that nobody wakes.
+const LONGEST_WAIT: Duration = Duration::from_secs(2);
 
 pub struct Cluster {
     hub: Arc<Hub>,
@@ -44,7 +43,18 @@ fn tree_bytes(tree: &Tree) -> u64 {
 fn weight(task: &Task) -> u64 {
     let graph = task.graph();
     let inline = if matches!(task.graph, TaskGraph::Inline(_)) { 8 * graph.size() } else { 0 };
-    64 + inline + task.start.as_deref().map_or(0, tree_bytes)
+    let costs = if matches!(task.job, Job::Ascend(_)) { 8 * graph.size() } else { 0 };
+    64 + inline + costs + task.start.as_deref().map_or(0, tree_bytes)
+}
+
+/// About how many bytes a task's report takes on the wire.
+fn report_weight(task: &Task, outcome: &Outcome) -> u64 {
+    let detail = match &outcome.detail {
+        Detail::None | Detail::Windows(_) => 0,
+        Detail::Reduced(reduced) => 16 * reduced.penalties.len() + 20 * reduced.edges.len() + 4 * reduced.unions.len(),
+        Detail::Raise(_) => 8 * (task.graph().arc_count() + 2 * task.graph().vertex_count()),
+    };
+    detail as u64 + outcome.tree.as_ref().map_or(0, tree_bytes)
 }
 
 impl Cluster {
@@ -65,6 +75,7 @@ impl Cluster {
     /// Holds the first task back until this many workers are connected.
     pub fn await_workers(&self, count: usize) {
         self.awaited_workers.store(count, Relaxed);
+        self.wake();
     }
 
     pub fn remote_workers(&self) -> usize {
@@ -81,119 +92,73 @@ impl Cluster {
 
     /// How many tasks can run at once, when the awaited workers have come.
     pub fn slots(&self, budget: &Budget) -> usize {
-        let (mut state, since) = (self.hub.lock(), Instant::now());
-        let mut announced = false;
+        let since = Instant::now();
+        let mut state = self.hub.lock();
+        let mut has_announced = false;
         while state.awaits(self.awaited_workers.load(Relaxed)) && !budget.is_interrupted() {
-            if since.elapsed() > 10 * POLL && !std::mem::replace(&mut announced, true) {
-                info!(
-                    connected = state.scheduler.remote_workers(),
-                    wanted = self.awaited_workers.load(Relaxed),
-                    "waiting for workers"
-                );
+            if !has_announced && since.elapsed() >= SILENT_WAIT {
+                let wanted = self.awaited_workers.load(Relaxed);
+                info!(connected = state.scheduler.remote_workers(), wanted, "waiting for workers");
+                has_announced = true;
             }
-            state = self.hub.changed.wait_timeout(state, POLL).unwrap_or_else(std::sync::PoisonError::into_inner).0;
+            let alarm = Instant::now() + if has_announced { LONGEST_WAIT } else { SILENT_WAIT };
+            state = self.hub.wait_until(state, budget.deadline().map_or(alarm, |deadline| deadline.min(alarm)));
         }
-        self.await_workers(0);
+        self.awaited_workers.store(0, Relaxed);
         state.ledger.waiting_seconds += since.elapsed().as_secs_f64();
+        state.ledger.set_aside(since.elapsed());
         state.scheduler.slots()
     }
 
-    /// Runs the tasks, and merges their outcomes in the order of the tasks, each with its context.
+    /// Tells a method that waits for tasks or workers to look at its budget again.
+    pub fn wake(&self) {
+        self.hub.update(|state, _| state.news += 1);
+    }
+
+    /// Marks this point of the coordinator's own work, for the trace.
+    pub fn moment(&self) -> Moment {
+        self.hub.lock().ledger.moment(self.hub.epoch.elapsed())
+    }
+
+    /// Runs a job that is paced by the clock, and keeps it out of the trace's steps. Returns its time.
+    pub fn set_aside(&self, job: impl FnOnce()) -> Duration {
+        let began = Instant::now();
+        job();
+        self.hub.lock().ledger.set_aside(began.elapsed());
+        began.elapsed()
+    }
+
+    /// Waits for the awaited workers first. One queue may be open at a time.
+    pub fn queue<'a, L>(&'a self, budget: &'a Budget) -> Queue<'a, L> {
+        self.slots(budget);
+        Queue::new(self, budget)
+    }
+
+    /// Runs the tasks, and merges their outcomes in the order of the tasks, each with its label.
     ///
     /// Tasks are drawn only as there is room for them, so making them overlaps with running them.
     /// A task that is given up, or cut off by an interruption, is not merged.
-    pub fn run<C>(&self, tasks: impl IntoIterator<Item = (C, Task)>, budget: &Budget, merge: impl FnMut(C, Outcome)) {
-        self.run_beside(None, tasks, budget, merge);
-    }
-
-    /// As [`Self::run`], with a long task that starts first and is merged last, so that it holds no other up.
-    pub fn run_beside<C>(
+    pub fn run<L>(
         &self,
-        long_task: Option<(C, Task)>,
-        tasks: impl IntoIterator<Item = (C, Task)>,
+        tasks: impl IntoIterator<Item = (L, Task)>,
         budget: &Budget,
-        mut merge: impl FnMut(C, Outcome),
+        mut merge: impl FnMut(L, Outcome),
     ) {
-        self.slots(budget);
-        let (mut tasks, batch, began) =
-            (tasks.into_iter().fuse(), self.next_task.load(Relaxed), self.hub.epoch.elapsed());
-        let (mut pending, mut pending_bytes) = (VecDeque::<(TaskId, u64, C)>::new(), 0);
-        let (mut interrupted_at, mut last_tick, mut waited) = (None, Instant::now(), Duration::ZERO);
-        let mut long_task = long_task.map(|(context, task)| (self.submit(task, batch, budget), 0, context));
-        let mut drawn_all = false;
+        const IN_TURN: Due = Due::At(0);
+        let mut queue = self.queue(budget);
+        let mut tasks = tasks.into_iter().fuse();
+        let planned = self.moment();
         loop {
-            if budget.is_interrupted() {
-                let since = *interrupted_at.get_or_insert_with(Instant::now);
-                drawn_all = true;
-                self.wrap_up(since.elapsed() > GRACE);
+            while queue.has_room(IN_TURN) && !budget.is_interrupted() {
+                let began = Instant::now();
+                let Some((label, task)) = tasks.next() else { break };
+                queue.add(IN_TURN, planned, began, label, task);
             }
-            if last_tick.elapsed() > POLL {
-                self.hub.update(|state, now| state.scheduler.tick(now));
-                last_tick = Instant::now();
-            }
-            pending.extend(long_task.take_if(|_| drawn_all));
-            let mut state = self.hub.lock();
-            // One large, slow task at the front must not keep the small ones behind it from starting.
-            let bytes_behind = pending_bytes - pending.front().map_or(0, |&(_, bytes, _)| bytes);
-            let has_room = state.scheduler.open_tasks() < 2 * state.scheduler.slots() + 2
-                && (pending.len() < 4 || (pending.len() < MOST_PENDING_TASKS && bytes_behind < MOST_PENDING_BYTES));
-            if has_room && !drawn_all {
-                drop(state);
-                match tasks.next() {
-                    Some((context, task)) => {
-                        // The context and the outcome are kept as well, and a tree may span the graph.
-                        let bytes = 2 * weight(&task) + 20 * task.graph().vertex_count() as u64;
-                        pending.push_back((self.submit(task, batch, budget), bytes, context));
-                        pending_bytes += bytes;
-                    }
-                    None => drawn_all = true,
-                }
-            } else if let Some(result) = pending.front().and_then(|(id, ..)| state.results.remove(id)) {
-                drop(state);
-                let (_, bytes, context) = pending.pop_front().expect("it was just seen");
-                pending_bytes -= bytes;
-                if let Some(outcome) = result {
-                    merge(context, outcome);
-                }
-            } else if pending.is_empty() && drawn_all {
-                return state.ledger.record_batch(
-                    began.as_secs_f64(),
-                    self.hub.epoch.elapsed().as_secs_f64(),
-                    waited.as_secs_f64(),
-                );
-            } else {
-                let since = Instant::now();
-                drop(self.hub.changed.wait_timeout(state, POLL));
-                waited += since.elapsed();
+            match queue.next(None) {
+                Event::Done(label, Some(outcome)) => merge(label, outcome),
+                Event::Done(_, None) | Event::Change => {}
+                Event::Drained => return,
             }
         }
-    }
-
-    fn submit(&self, task: Task, batch: u64, budget: &Budget) -> TaskId {
-        let id = self.next_task.fetch_add(1, Relaxed);
-        self.hub.update(|state, _| {
-            if let TaskGraph::Shared(store) = &task.graph {
-                state.shared_graphs.retain(|_, store| store.strong_count() > 0);
-                state.shared_graphs.insert(store.checksum(), Arc::downgrade(store));
-            }
-            state.scheduler.submit(id, task.work);
-            state
-                .open
-                .insert(id, Open { task: Arc::new(task), batch, deadline: budget.deadline(), stop: Arc::default() });
-        });
-        id
-    }
-
-    /// Drops the tasks that wait, and asks those that run for what they have, or with `abandon` drops them too.
-    fn wrap_up(&self, abandon: bool) {
-        self.hub.update(|state, _| {
-            for id in if abandon { state.open.keys().copied().collect() } else { state.scheduler.withdraw_waiting() } {
-                state.abandon(id);
-                state.results.insert(id, None);
-            }
-            if state.open.values().filter(|open| !open.stop.swap(true, Relaxed)).count() > 0 {
-                state.connections.keys().for_each(|&worker| state.order(worker, Order::WrapUp));
-            }
-        });
     }
 }

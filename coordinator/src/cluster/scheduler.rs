@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
-use steinwald_proto::TaskId;
+use steinwald_proto::{JOB_LEVEL, JobLevel, TaskId};
 
 use super::pace::Pace;
 use super::setbacks::{PAUSE_PER_STRIKE, Setback, Setbacks};
@@ -34,8 +34,35 @@ pub enum Dismissal {
     KeepsFailing,
 }
 
+/// What a task asks of a worker.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Needs {
+    pub level: JobLevel,
+    pub bytes: u64,
+}
+
+/// What a worker has to offer.
+#[derive(Clone, Copy, Debug)]
+pub struct Means {
+    pub slots: usize,
+    pub level: JobLevel,
+    pub bytes: u64,
+}
+
+impl Means {
+    /// A worker of this release, with no limit on its memory.
+    pub fn of_slots(slots: usize) -> Self {
+        Self { slots, level: JOB_LEVEL, bytes: u64::MAX }
+    }
+
+    fn meet(self, needs: Needs) -> bool {
+        needs.level <= self.level && needs.bytes <= self.bytes
+    }
+}
+
 #[derive(Default)]
 struct Entry {
+    needs: Needs,
     holders: Vec<WorkerId>,
     setbacks: Setbacks,
     last_setback: Duration,
@@ -58,7 +85,7 @@ enum Placement {
 }
 
 struct Worker {
-    slots: usize,
+    means: Means,
     leases: BTreeMap<TaskId, Lease>,
     last_heard: Duration,
     failures_in_a_row: u32,
@@ -87,7 +114,7 @@ impl Scheduler {
             tasks: BTreeMap::new(),
             ready: BTreeSet::new(),
             paused: BTreeSet::new(),
-            workers: BTreeMap::from([(LOCAL, Worker::new(local_slots, Duration::ZERO))]),
+            workers: BTreeMap::from([(LOCAL, Worker::new(Means::of_slots(local_slots), Duration::ZERO))]),
             idle: VecDeque::new(),
             next_worker: LOCAL + 1,
             remote_slots: 0,
@@ -100,9 +127,22 @@ impl Scheduler {
         self.workers.len() - 1
     }
 
-    /// How many tasks can run at once.
+    /// How many tasks can run at once. The coordinator's threads count while no worker knows all jobs.
     pub fn slots(&self) -> usize {
-        if self.remote_workers() > 0 { self.remote_slots } else { self.workers[&LOCAL].slots }
+        let knows_all = self.workers.range(LOCAL + 1..).any(|(_, worker)| worker.means.level >= JOB_LEVEL);
+        self.remote_slots + if knows_all { 0 } else { self.workers[&LOCAL].means.slots }
+    }
+
+    /// The idle slots of workers that know only the jobs of the first release.
+    pub fn free_first_release_slots(&self) -> usize {
+        let old = self.idle.iter().map(|worker| &self.workers[worker]).filter(|worker| worker.means.level == 0);
+        let idle: usize = old.map(|worker| worker.means.slots - worker.leases.len()).sum();
+        // A task that waits although they are idle is one that they have failed, or are too silent to get.
+        idle.saturating_sub(self.tasks.values().filter(|task| task.needs.level == 0 && task.holders.is_empty()).count())
+    }
+
+    pub fn end_of_next_pause(&self) -> Option<Duration> {
+        self.paused.first().map(|&(until, _)| until)
     }
 
     pub fn open_tasks(&self) -> usize {
@@ -115,8 +155,8 @@ impl Scheduler {
     }
 
     /// The task's `work` tells a long task from a late one.
-    pub fn submit(&mut self, task: TaskId, work: u64) {
-        self.tasks.insert(task, Entry { work, ..Entry::default() });
+    pub fn submit(&mut self, task: TaskId, work: u64, needs: Needs) {
+        self.tasks.insert(task, Entry { needs, work, ..Entry::default() });
         self.ready.insert(task);
     }
 
@@ -138,11 +178,11 @@ impl Scheduler {
         waiting
     }
 
-    pub fn join(&mut self, slots: usize, now: Duration) -> WorkerId {
+    pub fn join(&mut self, means: Means, now: Duration) -> WorkerId {
         let worker = self.next_worker;
         self.next_worker += 1;
-        self.workers.insert(worker, Worker::new(slots, now));
-        self.remote_slots += slots;
+        self.workers.insert(worker, Worker::new(means, now));
+        self.remote_slots += means.slots;
         self.idle.push_back(worker);
         worker
     }
@@ -154,7 +194,7 @@ impl Scheduler {
 
     fn forget(&mut self, worker: WorkerId, setback: Setback, now: Duration) {
         let Some(gone) = self.workers.remove(&worker) else { return };
-        self.remote_slots -= gone.slots;
+        self.remote_slots -= gone.means.slots;
         self.idle.retain(|&other| other != worker);
         for task in gone.leases.into_keys() {
             self.retry(worker, task, setback, now);
@@ -266,8 +306,7 @@ impl Scheduler {
             }
             match self.place(task, now) {
                 Placement::On(worker) => self.assign(worker, task, now),
-                // This task could go anywhere, so no worker is free for those behind it either.
-                Placement::Later if self.tasks[&task].setbacks.is_empty() => break,
+                Placement::Later if self.idle.is_empty() && !self.workers[&LOCAL].has_room() => break,
                 Placement::Later => {}
                 Placement::Nowhere => {
                     self.withdraw(task);
@@ -279,8 +318,8 @@ impl Scheduler {
 
     /// Workers come first, and the coordinator is the last resort.
     fn place(&mut self, task: TaskId, now: Duration) -> Placement {
-        let Entry { setbacks, last_setback, .. } = &self.tasks[&task];
-        if self.workers.range(LOCAL + 1..).any(|(&worker, _)| setbacks.allows(worker)) {
+        let Entry { needs, setbacks, last_setback, .. } = &self.tasks[&task];
+        if self.workers.range(LOCAL + 1..).any(|(&id, worker)| worker.means.meet(*needs) && setbacks.allows(id)) {
             self.take_idle(task, now).map_or(Placement::Later, Placement::On)
         } else if setbacks.allows(LOCAL) {
             if self.workers[&LOCAL].has_room() { Placement::On(LOCAL) } else { Placement::Later }
@@ -301,7 +340,8 @@ impl Scheduler {
     fn take_idle(&mut self, task: TaskId, now: Duration) -> Option<WorkerId> {
         let entry = &self.tasks[&task];
         let fit = |worker: &WorkerId| {
-            entry.setbacks.allows(*worker)
+            self.workers[worker].means.meet(entry.needs)
+                && entry.setbacks.allows(*worker)
                 && !entry.holders.contains(worker)
                 && !(entry.setbacks.was_in_crash() && self.holds_task_from_crash(*worker))
                 && now <= self.workers[worker].last_heard + self.lease_time / 2
@@ -347,11 +387,11 @@ impl Scheduler {
 }
 
 impl Worker {
-    fn new(slots: usize, now: Duration) -> Self {
-        Self { slots, leases: BTreeMap::new(), last_heard: now, failures_in_a_row: 0 }
+    fn new(means: Means, now: Duration) -> Self {
+        Self { means, leases: BTreeMap::new(), last_heard: now, failures_in_a_row: 0 }
     }
 
     fn has_room(&self) -> bool {
-        self.leases.len() < self.slots
+        self.leases.len() < self.means.slots
     }
 }

@@ -8,7 +8,8 @@ use steinwald_proto::wire::coordinator_message::Kind as Outgoing;
 use steinwald_proto::wire::coordinator_server::Coordinator;
 use steinwald_proto::wire::worker_message::Kind as Incoming;
 use steinwald_proto::{
-    Assembler, CHUNK_BYTES, PROTOCOL, RELEASE, Token, chunks, decode_report, encode_task, parse_checksum, wire,
+    Assembler, CHUNK_BYTES, JOB_LEVEL, PROTOCOL, RELEASE, Token, chunks, decode_report, encode_task, parse_checksum,
+    wire,
 };
 use steinwald_worker::listener::may_stay;
 use tokio::sync::mpsc;
@@ -18,7 +19,7 @@ use tonic::{Request, Response, Status, Streaming};
 use tracing::{info, warn};
 
 use super::hub::{Connection, Hub, Order};
-use super::scheduler::WorkerId;
+use super::scheduler::{Means, WorkerId};
 
 const MOST_SLOTS: u32 = 4096;
 const MOST_WORKERS: usize = 16_384;
@@ -62,6 +63,9 @@ impl Service {
             warn!(worker = name, cause, "refused a worker");
             return Err(Status::failed_precondition(cause));
         }
+        if hello.job_level < JOB_LEVEL {
+            warn!(worker = name, "this worker knows only some of the jobs; upgrade it to share the others");
+        }
         if release != RELEASE {
             warn!(worker = name, release, "version mismatch: trees stay valid, but may differ from run to run");
         }
@@ -79,7 +83,8 @@ impl Service {
                 ));
             }
             let slots = hello.slots.clamp(1, MOST_SLOTS);
-            let worker = state.scheduler.join(slots as usize, now);
+            let bytes = hello.memory_bytes.unwrap_or(u64::MAX);
+            let worker = state.scheduler.join(Means { slots: slots as usize, level: hello.job_level, bytes }, now);
             info!(worker = name, slots, "a worker joined");
             state.connections.insert(worker, Connection { name: name.clone(), orders });
             Ok((worker, name))

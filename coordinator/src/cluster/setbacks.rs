@@ -51,10 +51,6 @@ impl Setbacks {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.strikes == 0
-    }
-
     pub fn was_in_crash(&self) -> bool {
         self.crashes > 0
     }

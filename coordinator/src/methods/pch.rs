@@ -4,6 +4,7 @@
 //! regions are anchored to the guide and spliced back, which needs no repair.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rand::RngExt;
 use rand::seq::IteratorRandom;
@@ -13,7 +14,7 @@ use steinwald_proto::{Job, Method, Task, TaskGraph};
 use steinwald_solver::bound::{Ascent, Dual, dual_ascent};
 use steinwald_solver::construct::{any_tree, span, sph};
 use steinwald_solver::improve::vnd;
-use steinwald_solver::partition::{Anchored, Partition, Splicer, Subinstance, metis_partition, voronoi_partition};
+use steinwald_solver::partition::{LiveTree, Numbering, Partition, Subinstance, metis_partition, voronoi_partition};
 use steinwald_solver::reduce::{Kernel, Test};
 use steinwald_solver::{Budget, Random, Scored, WORK_PER_SECOND, random};
 
@@ -97,7 +98,7 @@ impl Pch<'_> {
         }
         let partition = self.partition(&guide.tree)?;
         let tree = if self.graph.has_prizes() {
-            Some(self.splice(&guide.tree, &partition))
+            Some(self.splice(guide, &partition))
         } else {
             self.solve_and_repair(partition)
         };
@@ -120,16 +121,21 @@ impl Pch<'_> {
         }
     }
 
-    fn splice(&mut self, guide: &Tree, partition: &Partition) -> Tree {
-        let regions = Anchored::new(self.graph, guide, partition);
-        let mut splicer = Splicer::new(&regions, guide);
-        let subinstances = (0..regions.region_count())
-            .map(|region| (region, regions.cut(region)))
-            .map(|(region, (sub, start))| (region, sub, Some(start)));
-        self.solve_all(subinstances, |region, sub, tree| {
-            splicer.splice(region, sub, tree);
+    fn splice(&mut self, guide: &Scored, partition: &Partition) -> Tree {
+        let mut tree = LiveTree::new(self.graph, Arc::new(guide.clone()));
+        let cutouts: Vec<_> = partition.members().into_iter().filter_map(|members| tree.cut_out(members)).collect();
+        let mut numbering = Numbering::new(self.graph);
+        let graph = self.graph;
+        let regions = cutouts.iter().map(|cutout| {
+            let region = cutout.anchored(graph, &mut numbering);
+            let sub = region.sub.clone();
+            let start = region.start.clone();
+            (region, sub, Some(start))
         });
-        splicer.finish()
+        self.solve_all(regions, |region, _, found| {
+            tree.splice(&region, found);
+        });
+        tree.snapshot().tree.clone()
     }
 
     fn solve_and_repair(&mut self, partition: Partition) -> Option<Tree> {

@@ -18,6 +18,12 @@ pub fn available_memory() -> u64 {
     machine.into_iter().chain(cgroup::headroom(Path::new("/"))).min().unwrap_or(u64::MAX)
 }
 
+/// Each thread has a heap of its own, and a task's thread gets to this when the task has ended.
+pub(crate) fn release_on_every_thread(release: fn()) {
+    release();
+    rayon::spawn_broadcast(move |_| release());
+}
+
 /// The number after `key`, in one of the kernel's tables with a key and a number on each line.
 fn table_entry(table: &str, key: &str) -> Option<u64> {
     table.lines().find_map(|line| {

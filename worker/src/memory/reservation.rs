@@ -6,24 +6,18 @@
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use steinwald_proto::{Job, Task};
-use steinwald_solver::max_sum;
+use steinwald_proto::Task;
 
 use super::{available_memory, table_entry};
 
 /// A task this small ends in about the time that measuring the memory takes.
-const NEGLIGIBLE_BYTES: u64 = 4 << 20;
+const NEGLIGIBLE_BYTES: u64 = 16 << 20;
 
 static PROCESS: Account = Account::new(measure);
 
 /// Calls `start` once the task fits beside those that run, or none runs. `start` must only hand the task to a pool.
 pub fn when_memory_allows(task: &Task, start: impl FnOnce(Reservation) + Send + 'static) {
-    // Only Max-Sum needs many times the size of its graph, by an amount that is known beforehand.
-    let bytes = match task.job {
-        Job::MaxSum { settings, .. } => max_sum::memory_needed(task.graph(), settings.depth),
-        _ => 0,
-    };
-    PROCESS.request(bytes, Box::new(start));
+    PROCESS.request(task.memory_needed(), Box::new(start));
 }
 
 /// Whether a task of this size fits, once no other runs.

@@ -1,5 +1,6 @@
 //! The `steinwald` program.
 
+mod allocator;
 mod args;
 mod failure;
 mod logging;
@@ -21,10 +22,6 @@ use clap::{CommandFactory, Parser};
 use failure::{Failure, Outcome};
 use indicatif::ProgressBar;
 use signals::Signals;
-
-/// It backs large arrays with huge pages, which graph searches gain much from.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let began = Instant::now();

@@ -29,6 +29,8 @@ impl SpawnedWorkers {
             tracing::warn!(cause, "the spawned workers will not start");
         }
         let failure = |error| Failure::runtime(format!("cannot start a worker process: {error}"));
+        // Each would otherwise count on all the memory that is free.
+        let mebibytes_each = ((steinwald_worker::available_memory() >> 20) / count.max(1) as u64).min(u32::MAX.into());
         let mut workers = Self::default();
         for index in 1..=count {
             let mut command = Command::new(std::env::current_exe().map_err(failure)?);
@@ -42,6 +44,7 @@ impl SpawnedWorkers {
                 "--coordinator",
                 &address.to_string(),
             ]);
+            command.args(["--memory", &mebibytes_each.to_string()]);
             command.args(["--name", &format!("local-{index}")]).args(security.insecure.then_some("--insecure"));
             // The environment, unlike the arguments, is hidden from other users.
             command.envs(security.token.as_ref().map(|token| (Token::VARIABLE, token.expose())));

@@ -89,5 +89,5 @@ fn apply(graph: Graph, tree: &Tree, mut moves: Vec<(f64, Exchange)>, budget: &Bu
         }
     }
     budget.spend((graph.vertex_count() + 60 * moves.len() + editor.trimmed_count) as u64);
-    editor.has_changed().then(|| editor.finish())
+    editor.has_changed().then(|| editor.finish(tree))
 }

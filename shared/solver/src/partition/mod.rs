@@ -1,13 +1,16 @@
 //! Cuts a graph into regions, and puts their trees back together.
 
 mod anchored;
+mod exchanges;
+mod live_tree;
 mod numbering;
 mod published;
 mod regions;
 mod subinstance;
 
-pub use anchored::{Anchored, Splicer};
+pub use anchored::{Anchored, Cutout};
+pub use live_tree::LiveTree;
 pub use numbering::{Induced, Numbering};
 pub use published::{metis_partition, voronoi_partition};
-pub use regions::{Partition, along_tree, windows};
+pub use regions::{Balls, Partition, along_tree, covering, round_centres};
 pub use subinstance::Subinstance;

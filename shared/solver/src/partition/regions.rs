@@ -1,7 +1,7 @@
 //! Voronoi partitions that follow a guiding tree, with boundaries that move from seed to seed.
 
 use rand::RngExt;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, SliceRandom, index};
 use steinwald_graph::{DisjointSets, Graph, Tree, Vertex};
 
 use crate::Random;
@@ -27,6 +27,10 @@ impl Partition {
             *label = numbers[*label as usize];
         }
         Self { region_of: labels, count: count as usize }
+    }
+
+    pub fn region_of(&self, vertex: Vertex) -> Option<usize> {
+        Some(self.region_of[vertex as usize]).filter(|&region| region != NO_REGION).map(|region| region as usize)
     }
 
     /// Each region's vertices, in increasing order.
@@ -68,6 +72,7 @@ fn cells(graph: Graph, mut queue: Vec<Vertex>, largest: usize) -> Vec<u32> {
     queue.iter().for_each(|&base| bases[base as usize] = base);
     let mut next = 0;
     while let Some(&vertex) = queue.get(next) {
+        graph.prefetch_ahead(&queue[next..]);
         next += 1;
         let base = bases[vertex as usize];
         for &head in graph.heads(vertex) {
@@ -106,9 +111,64 @@ pub fn along_tree(graph: Graph, guide: &Tree, size: usize, random: &mut Random) 
     Partition::from_labels(labels)
 }
 
-/// Compact regions of about `size` vertices round random vertices of the guide, which must not be empty.
-/// They bring together branches that are near in the graph but far apart in the tree.
-pub fn windows(graph: Graph, guide: &Tree, size: usize, random: &mut Random) -> Partition {
-    let centres = guide.vertices.sample(random, graph.vertex_count().div_ceil(size)).copied().collect();
-    Partition::from_labels(cells(graph, centres, 2 * size))
+/// Compact regions of about `size` vertices, round centres drawn from the `candidates`. With a tree's vertices
+/// for these, they bring together branches that are near in the graph but far apart in the tree. No region
+/// has more than `imbalance` times the size.
+pub fn round_centres(
+    graph: Graph,
+    mut candidates: Vec<Vertex>,
+    size: usize,
+    imbalance: f64,
+    random: &mut Random,
+) -> Partition {
+    let centres = candidates.partial_shuffle(random, graph.vertex_count().div_ceil(size)).0.to_vec();
+    Partition::from_labels(cells(graph, centres, (imbalance * size as f64) as usize))
+}
+
+/// Compact regions of about `size` vertices that hold every vertex. Those that no cell reaches, as in small
+/// components, go together by their numbers.
+pub fn covering(graph: Graph, size: usize, random: &mut Random) -> Partition {
+    if size >= graph.vertex_count() {
+        return Partition::from_labels(vec![0; graph.vertex_count()]);
+    }
+    let centres = index::sample(random, graph.vertex_count(), graph.vertex_count().div_ceil(size));
+    let mut labels = cells(graph, centres.into_iter().map(|centre| centre as Vertex).collect(), 3 * size);
+    let unreached: Vec<_> = graph.vertices().filter(|&vertex| labels[vertex as usize] == NO_REGION).collect();
+    for group in unreached.chunks(size) {
+        for &vertex in group {
+            labels[vertex as usize] = group[0];
+        }
+    }
+    Partition::from_labels(labels)
+}
+
+/// Finds the vertices round one centre after another, each in time linear in the ball.
+pub struct Balls<'a> {
+    graph: Graph<'a>,
+    is_inside: Vec<bool>,
+}
+
+impl<'a> Balls<'a> {
+    pub fn new(graph: Graph<'a>) -> Self {
+        Self { graph, is_inside: vec![false; graph.vertex_count()] }
+    }
+
+    /// Up to `size` vertices, those that are fewest edges away first.
+    pub fn round(&mut self, centre: Vertex, size: usize) -> Vec<Vertex> {
+        let mut ball = vec![centre];
+        self.is_inside[centre as usize] = true;
+        let mut next = 0;
+        while let Some(&vertex) = ball.get(next).filter(|_| ball.len() < size) {
+            next += 1;
+            for &head in self.graph.heads(vertex) {
+                if ball.len() < size && !std::mem::replace(&mut self.is_inside[head as usize], true) {
+                    ball.push(head);
+                }
+            }
+        }
+        for &vertex in &ball {
+            self.is_inside[vertex as usize] = false;
+        }
+        ball
+    }
 }

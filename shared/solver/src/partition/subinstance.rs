@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use steinwald_graph::{Edge, Graph, Instance, NO_VERTEX, Tree, Vertex};
 
+#[derive(Clone)]
 pub struct Subinstance {
     instance: Arc<Instance>,
     /// For each local vertex, the original one that leads it. In increasing order.

@@ -1,6 +1,6 @@
 //! Applies edge exchanges to a tree, each only if the result is a better tree.
 //!
-//! Local search and the regions of a round work out their exchanges against the same old tree, so a
+//! Local search and the districts of a pass work out their exchanges against the same old tree, so a
 //! later one may clash with an earlier one. The editor finds that out in O(log n) an edge.
 
 use std::collections::BTreeMap;
@@ -26,24 +26,22 @@ struct Incidence {
 
 pub(crate) struct TreeEditor<'a> {
     graph: Graph<'a>,
-    original: &'a Tree,
     forest: LinkCut,
     incidence: Vec<Incidence>,
     member: Vec<bool>,
-    /// The cost of each edge that is now present, or none for one that is now absent.
-    changes: BTreeMap<(Vertex, Vertex), Option<f64>>,
+    /// Each edge that has changed, and whether it is now present.
+    changes: BTreeMap<(Vertex, Vertex), (Edge, bool)>,
     gain: f64,
     /// How many edges have been trimmed, also by exchanges that were then refused.
     pub trimmed_count: usize,
 }
 
 impl<'a> TreeEditor<'a> {
-    pub fn new(graph: Graph<'a>, tree: &'a Tree) -> Self {
+    pub fn new(graph: Graph<'a>, tree: &Tree) -> Self {
         let Peeling(order) = Peeling::new(graph.vertex_count(), &tree.edges, None);
         let parents = order.iter().map(|&(child, index)| (child, tree.edges[index as usize].other(child)));
         let mut editor = Self {
             graph,
-            original: tree,
             forest: LinkCut::new(graph.vertex_count(), parents),
             incidence: vec![Incidence::default(); graph.vertex_count()],
             member: tree.membership(graph),
@@ -56,10 +54,20 @@ impl<'a> TreeEditor<'a> {
     }
 
     /// Applies the exchange, and drops the branches that it leaves useless. Returns the gain.
-    pub fn apply(&mut self, Exchange { removed, added }: &Exchange) -> Option<f64> {
+    pub fn apply(&mut self, exchange: &Exchange) -> Option<f64> {
+        self.apply_and_trim(exchange, &exchange.removed)
+    }
+
+    /// Drops no branch, as the next exchange may need it.
+    pub fn apply_as_given(&mut self, exchange: &Exchange) -> Option<f64> {
+        self.apply_and_trim(exchange, &[])
+    }
+
+    /// Also drops the useless branches that end at an end of an edge in `trim_from`.
+    pub fn apply_and_trim(&mut self, Exchange { removed, added }: &Exchange, trim_from: &[Edge]) -> Option<f64> {
         self.count(removed, -1);
         self.count(added, 1);
-        let trimmed = self.trim(removed);
+        let trimmed = self.trim(trim_from);
         self.trimmed_count += trimmed.len();
         let mut touched: Vec<_> =
             [removed, added, &trimmed].into_iter().flatten().flat_map(|edge| [edge.u, edge.v]).collect();
@@ -90,7 +98,7 @@ impl<'a> TreeEditor<'a> {
         };
         if surplus_edges == 0 && saved - paid > TOLERANCE * saved.abs() && self.relink(steps().collect()) {
             touched.iter().for_each(|&vertex| self.member[vertex as usize] ^= true);
-            self.changes.extend(steps().map(|(edge, present)| (edge.ends(), present.then_some(edge.cost))));
+            self.changes.extend(steps().map(|(edge, present)| (edge.ends(), (*edge, present))));
             self.gain += saved - paid;
             return Some(saved - paid);
         }
@@ -104,20 +112,41 @@ impl<'a> TreeEditor<'a> {
         !self.changes.is_empty()
     }
 
-    pub fn finish(self) -> Tree {
+    pub fn contains(&self, vertex: Vertex) -> bool {
+        self.member[vertex as usize]
+    }
+
+    /// Each edge that has changed since the last call, and whether the tree now has it.
+    pub fn take_changes(&mut self) -> impl Iterator<Item = (Edge, bool)> + use<> {
+        std::mem::take(&mut self.changes).into_values()
+    }
+
+    /// For each of some tree edges, names the piece that its second end is in once all of them are cut.
+    pub fn pieces_behind(&mut self, edges: &[[Vertex; 2]]) -> Vec<Vertex> {
+        for &[near, far] in edges {
+            self.forest.cut(near, far);
+        }
+        let pieces = edges.iter().map(|&[_, far]| self.forest.root(far)).collect();
+        for &[near, far] in edges {
+            self.forest.link(near, far);
+        }
+        pieces
+    }
+
+    /// The `original` is the tree that the editor began with, and no changes may have been taken.
+    pub fn finish(self, original: &Tree) -> Tree {
         let mut has_change = vec![false; self.graph.vertex_count()];
         self.changes.keys().for_each(|&(u, _)| has_change[u as usize] = true);
-        let kept = self
-            .original
+        let kept = original
             .edges
             .iter()
             .filter(|edge| !has_change[edge.u as usize] || !self.changes.contains_key(&edge.ends()));
-        let new = self.changes.iter().filter_map(|(&(u, v), &cost)| Some(Edge { u, v, cost: cost? }));
+        let new = self.changes.values().filter_map(|&(edge, present)| present.then_some(edge));
         let vertices = self.graph.vertices().filter(|&vertex| self.member[vertex as usize]).collect();
         let tree = Tree { vertices, edges: kept.copied().chain(new).collect() };
         if cfg!(debug_assertions) {
             let (before, after) = (
-                self.original.objective(self.graph),
+                original.objective(self.graph),
                 steinwald_graph::verify(self.graph, &tree).expect("a tree").objective(),
             );
             // Negative prizes can cancel terms that are far larger than the objective.

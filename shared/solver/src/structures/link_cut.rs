@@ -45,6 +45,30 @@ impl LinkCut {
         adjacent
     }
 
+    /// One vertex of the tree, the same for all of its vertices until the next link or cut.
+    pub fn root(&mut self, mut vertex: Vertex) -> Vertex {
+        self.expose(vertex);
+        loop {
+            self.push_flip(vertex);
+            match self.node(vertex).children[0] {
+                NONE => break,
+                above => vertex = above,
+            }
+        }
+        self.splay(vertex);
+        vertex
+    }
+
+    #[inline]
+    fn push_flip(&mut self, vertex: Vertex) {
+        if std::mem::take(&mut self.node(vertex).flipped) {
+            self.node(vertex).children.swap(0, 1);
+            for child in self.node(vertex).children.into_iter().filter(|&child| child != NONE) {
+                self.node(child).flipped ^= true;
+            }
+        }
+    }
+
     #[inline]
     fn node(&mut self, vertex: Vertex) -> &mut Node {
         &mut self.nodes[vertex as usize]
@@ -79,12 +103,7 @@ impl LinkCut {
             self.path.push(top);
         }
         while let Some(next) = self.path.pop() {
-            if std::mem::take(&mut self.node(next).flipped) {
-                self.node(next).children.swap(0, 1);
-                for child in self.node(next).children.into_iter().filter(|&child| child != NONE) {
-                    self.node(child).flipped ^= true;
-                }
-            }
+            self.push_flip(next);
         }
         while let Some(side) = self.side(vertex) {
             let parent = self.node(vertex).parent;

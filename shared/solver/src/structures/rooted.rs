@@ -108,11 +108,6 @@ impl RootedTree {
         Self { places, preorder }
     }
 
-    #[inline]
-    pub fn contains(&self, vertex: Vertex) -> bool {
-        self[vertex].size > 0
-    }
-
     /// Every vertex is its own ancestor.
     #[inline]
     pub fn is_ancestor(&self, ancestor: Vertex, of: Vertex) -> bool {

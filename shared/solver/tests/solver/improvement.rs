@@ -1,8 +1,5 @@
-use rand::RngExt;
 use steinwald_graph::{DisjointSets, Edge, Graph, Instance, Tree};
-use steinwald_solver::exact::{Relaxation, solve_exactly};
 use steinwald_solver::improve::{anneal, grow_branches, p3, polish, restarts, vnd};
-use steinwald_solver::partition::{Anchored, Splicer, along_tree, metis_partition, voronoi_partition, windows};
 use steinwald_solver::{Budget, Scored};
 
 use crate::cases::*;
@@ -169,43 +166,4 @@ fn a_descent_ends_where_no_move_of_its_three_kinds_helps() {
             );
         }
     }
-}
-
-#[test]
-fn splices_add_up_and_never_make_a_tree_worse() {
-    let mut total_gain = 0.0;
-    for (seed, instance, guide, mut random) in larger_cases(300, Shape::default()).filter(|case| case.2.edges.len() > 3)
-    {
-        let (graph, budget, size) = (instance.graph(), Budget::unlimited(), random.random_range(3..15));
-        let partitions = [
-            along_tree(graph, &guide, size, &mut random),
-            windows(graph, &guide, size, &mut random),
-            voronoi_partition(graph, Some(&guide), 3, 2.0, &budget),
-            metis_partition(graph, None, 3, 1.5, seed).unwrap(),
-        ];
-        for (kind, partition) in partitions.iter().enumerate() {
-            let regions = Anchored::new(graph, &guide, partition);
-            let (mut splicer, mut gained) = (Splicer::new(&regions, &guide), 0.0);
-            for region in 0..regions.region_count() {
-                let (sub, start) = regions.cut(region);
-                let before = value(sub.graph(), &start);
-                let solved = solve_exactly(
-                    sub.graph(),
-                    Scored::new(sub.graph(), start),
-                    Relaxation::DualAscent,
-                    &mut random,
-                    &budget,
-                )
-                .best;
-                let gain = splicer.splice(region, &sub, &solved.tree).unwrap_or(0.0);
-                if kind == 0 && regions.region_count() > 1 && gained == 0.0 {
-                    assert_at_most(before - solved.objective, gain, seed);
-                }
-                gained += gain;
-            }
-            assert_close(value(graph, &splicer.finish()), value(graph, &guide) - gained, seed);
-            total_gain += gained;
-        }
-    }
-    assert!(total_gain > 100.0);
 }

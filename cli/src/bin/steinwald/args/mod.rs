@@ -101,6 +101,9 @@ pub struct Worker {
     /// How many tasks to run at once [default: every core]
     #[arg(long, value_name = "N", value_parser = threads)]
     pub threads: Option<usize>,
+    /// Take no task that needs more memory than this [default: what is free]
+    #[arg(long, value_name = "MIB")]
+    pub memory: Option<u32>,
     /// The name in results and logs [default: host name and process id]
     #[arg(long)]
     pub name: Option<String>,

@@ -1,0 +1,176 @@
+//! What the tasks so far have cost and gained, which is all that planning learns from.
+
+use serde::{Deserialize, Serialize};
+use steinwald_graph::relative_gap;
+use steinwald_solver::improve::{Tally, Windows};
+use steinwald_solver::is_better;
+
+use super::tuning::*;
+
+/// A way to look for a better tree.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Search {
+    Districts,
+    Restarts,
+    Anneal,
+    MaxSum,
+    /// Max-Sum with no depths, in which each vertex only points to a parent.
+    Pointers,
+    /// On the whole graph, where there are no districts to do it.
+    AscendAndPrune,
+    RootTrials,
+}
+
+impl Search {
+    pub const ALL: [Self; 7] = [
+        Self::Districts,
+        Self::Restarts,
+        Self::Anneal,
+        Self::MaxSum,
+        Self::Pointers,
+        Self::AscendAndPrune,
+        Self::RootTrials,
+    ];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Exact {
+    BranchAndBound,
+    BranchAndCut,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Record {
+    pub results: u32,
+    pub merit: f64,
+    /// The work of its tasks: as they reported it, or as planned while they are open.
+    pub work: u64,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct ExactRecord {
+    pub runs: u32,
+    /// What all runs took.
+    pub work: u64,
+    pub methods: [LastRun; 2],
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct LastRun {
+    pub allowed: u64,
+    /// Relative to the run's tree.
+    pub gap: Option<f64>,
+}
+
+impl ExactRecord {
+    pub fn of(&self, method: Exact) -> LastRun {
+        self.methods[method as usize]
+    }
+}
+
+/// The latest pass of districts, as far as its results are in.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct PassRecord {
+    pub number: u32,
+    /// None before the first pass.
+    pub windows: Option<Windows>,
+    pub districts: usize,
+    pub tally: Tally,
+    pub merged: usize,
+    pub work: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct History {
+    pub records: [Record; Search::ALL.len()],
+    pub exact: ExactRecord,
+    pub pass: PassRecord,
+    /// The work of a whole pass, going by the results of the last one.
+    pub pass_work: u64,
+    pub has_planned_bound: bool,
+    pub trees_since_union: usize,
+    pub work_done: u64,
+    pub work_at_last_gain: u64,
+    /// The objective and the work at the last gain that was not negligible, small gains taken together.
+    pub objective_at_progress: f64,
+    pub work_at_progress: u64,
+}
+
+impl History {
+    pub fn new(objective: f64) -> Self {
+        Self {
+            records: [Record { results: 0, merit: UNTRIED_MERIT, work: 0 }; Search::ALL.len()],
+            exact: ExactRecord::default(),
+            pass: PassRecord::default(),
+            pass_work: 0,
+            has_planned_bound: false,
+            trees_since_union: 0,
+            work_done: 0,
+            work_at_last_gain: 0,
+            objective_at_progress: objective,
+            work_at_progress: 0,
+        }
+    }
+
+    pub fn record(&self, search: Search) -> Record {
+        self.records[search as usize]
+    }
+
+    /// Replaces the `planned` work on a search's account by the `spent` work.
+    pub fn charge(&mut self, search: Search, planned: u64, spent: u64) {
+        let work = &mut self.records[search as usize].work;
+        *work = work.saturating_sub(planned).saturating_add(spent);
+    }
+
+    fn credit(&mut self, search: Search, reward: f64) {
+        let record = &mut self.records[search as usize];
+        record.results += 1;
+        record.merit += (reward - record.merit) / f64::from(record.results.min(MERIT_MEMORY));
+    }
+
+    /// Judges a search of the whole graph by the best objective when it was planned.
+    pub fn credit_tree(&mut self, search: Search, found: f64, best_then: f64) {
+        let reward = match search {
+            _ if is_better(found, best_then) => 1.0,
+            Search::Restarts | Search::AscendAndPrune => NO_GAIN_REWARD,
+            _ => TIE_REWARD / (1.0 + relative_gap(found.min(f64::MAX), best_then) / HALF_REWARD_GAP),
+        };
+        self.credit(search, reward);
+    }
+
+    pub fn begin_pass(&mut self, windows: Windows, districts: usize) {
+        let last = &self.pass;
+        if last.merged > 0 {
+            self.pass_work = last.work / last.merged as u64 * last.districts as u64;
+            self.credit(Search::Districts, if last.tally.improved > 0 { 1.0 } else { NO_GAIN_REWARD });
+        }
+        self.pass =
+            PassRecord { number: self.pass.number + 1, windows: Some(windows), districts, ..PassRecord::default() };
+    }
+
+    pub fn note_district(&mut self, pass: u32, tally: Tally, work: u64) {
+        if pass == self.pass.number {
+            self.pass.tally.add(tally);
+            self.pass.merged += 1;
+            self.pass.work = self.pass.work.saturating_add(work);
+        }
+    }
+
+    pub fn note_exact(&mut self, method: Exact, gap: Option<f64>, work: u64) {
+        self.exact.runs += 1;
+        self.exact.work = self.exact.work.saturating_add(work);
+        self.exact.methods[method as usize].gap = gap;
+    }
+
+    /// Counts a task's work, and the change of the objective that it brought.
+    pub fn note_work(&mut self, work: u64, before: f64, after: f64) {
+        self.work_done = self.work_done.saturating_add(work);
+        if is_better(after, before) {
+            self.work_at_last_gain = self.work_done;
+        }
+        if relative_gap(self.objective_at_progress, after) > NEGLIGIBLE_GAIN {
+            self.objective_at_progress = after;
+            self.work_at_progress = self.work_done;
+        }
+    }
+}

@@ -1,0 +1,175 @@
+use steinwald_solver::WORK_PER_SECOND;
+use steinwald_solver::improve::{Scope, Tally};
+
+use super::*;
+
+const ROADS: Shape = Shape {
+    vertex_count: 2_000_000,
+    size: 8_000_000,
+    has_prizes: false,
+    is_local: true,
+    is_bounded_by_district: true,
+    max_sum_bytes: u64::MAX,
+};
+const RANDOM: Shape = Shape { is_local: false, is_bounded_by_district: false, size: 100_000_000, ..ROADS };
+const CUBE: Shape = Shape { vertex_count: 1024, size: 11_264, max_sum_bytes: 1 << 20, ..RANDOM };
+
+fn situation(shape: Shape, history: &History) -> Situation<'_> {
+    Situation {
+        shape,
+        history,
+        open: Open::default(),
+        pass: PassState::AllPlanned,
+        timed: None,
+        gap: 0.05,
+        has_roots_left: false,
+        pool_is_fresh: false,
+    }
+}
+
+fn timed(slots: usize, free_slots: usize) -> Option<Timed> {
+    let capacity = Capacity { slots, free_slots, free_first_release_slots: 0, has_room: true };
+    Some(Timed { seconds_left: 100.0, capacity })
+}
+
+fn purpose(situation: &Situation) -> Option<Purpose> {
+    match next_step(situation)? {
+        Step::Whole(purpose, _) => Some(purpose),
+        other => panic!("{other:?}"),
+    }
+}
+
+/// A history after one pass with these windows.
+fn after_pass(windows: Windows, tally: Tally) -> History {
+    let mut history = History::new(1.0);
+    history.begin_pass(windows, 100);
+    history.note_district(1, tally, 1);
+    history
+}
+
+#[test]
+fn a_large_graph_with_good_cuts_gets_one_brief_solve_and_then_sweeps_in_each_district() {
+    let mut history = History::new(1.0);
+    let opening = Windows { size: LARGEST_DISTRICT as u32, ..OPENING_WINDOWS };
+    assert_eq!(
+        next_step(&Situation { timed: timed(2, 2), ..situation(ROADS, &history) }),
+        Some(Step::BeginPass(Layout::Windows(opening)))
+    );
+    history.begin_pass(opening, 100);
+    let ready = Situation { pass: PassState::HasReadyDistrict, ..situation(ROADS, &history) };
+    assert_eq!(next_step(&ready), Some(Step::District));
+    let sweep = Layout::Sweep(LARGEST_DISTRICT, FIRST_WINDOWS);
+    assert_eq!(next_step(&situation(ROADS, &history)), Some(Step::BeginPass(sweep)));
+}
+
+#[test]
+fn the_next_pass_begins_while_most_of_the_last_is_still_running() {
+    let history = after_pass(FIRST_WINDOWS, Tally::default());
+    let with_open = |districts| Situation { open: Open { districts, ..Open::default() }, ..situation(ROADS, &history) };
+    assert_eq!(next_step(&with_open(90)), None);
+    assert!(matches!(next_step(&with_open(70)), Some(Step::BeginPass(_))));
+}
+
+#[test]
+fn windows_stay_while_most_improve_and_then_change_scope_and_get_more_work_or_grow() {
+    let next = |windows, proven, improved| {
+        let history = after_pass(windows, Tally { solved: 100, proven, improved });
+        situation(Shape { size: LARGE_SIZE, ..ROADS }, &history).next_windows()
+    };
+    assert_eq!(next(FIRST_WINDOWS, 90, 95), FIRST_WINDOWS);
+    let whole = next(FIRST_WINDOWS, 90, 10);
+    assert!(whole.scope == Scope::Whole && whole.size < FIRST_WINDOWS.size);
+    assert_eq!(next(whole, 10, 10), Windows { effort: 2 * FIRST_WINDOWS.effort, ..FIRST_WINDOWS });
+    let grown = next(whole, 90, 10);
+    assert!(grown.size > FIRST_WINDOWS.size && grown == Windows { size: grown.size, ..FIRST_WINDOWS });
+}
+
+#[test]
+fn slots_that_the_districts_leave_free_get_root_trials_only_with_a_time_limit() {
+    let history = after_pass(FIRST_WINDOWS, Tally::default());
+    let open = Open { districts: 60, ..Open::default() };
+    let blocked = Situation { pass: PassState::Blocked, open, ..situation(ROADS, &history) };
+    assert_eq!(next_step(&blocked), None);
+    assert_eq!(purpose(&Situation { timed: timed(500, 0), ..blocked }), None);
+    assert_eq!(purpose(&Situation { timed: timed(500, 9), ..blocked }), Some(Purpose::Search(Search::RootTrials)));
+}
+
+#[test]
+fn with_a_time_limit_a_straggler_does_not_hold_up_the_next_pass() {
+    let history = after_pass(FIRST_WINDOWS, Tally::default());
+    let open = Open { districts: 1, ..Open::default() };
+    let blocked = Situation { pass: PassState::Blocked, open, timed: timed(8, 7), ..situation(ROADS, &history) };
+    assert!(matches!(next_step(&blocked), Some(Step::BeginPass(_))));
+}
+
+#[test]
+fn an_idle_worker_of_the_first_release_gets_single_windows() {
+    let history = History::new(1.0);
+    let mut with_old_worker = timed(3, 1).unwrap();
+    with_old_worker.capacity.free_first_release_slots = 1;
+    let step = next_step(&Situation { timed: Some(with_old_worker), ..situation(ROADS, &history) });
+    assert_eq!(step, Some(Step::Window(FIRST_RELEASE_WINDOWS)));
+}
+
+#[test]
+fn a_huge_graph_with_no_good_cuts_fills_every_free_slot() {
+    let mut history = History::new(1.0);
+    assert_eq!(purpose(&situation(RANDOM, &history)), Some(Purpose::Bound));
+    history.has_planned_bound = true;
+    let busy = Situation { open: Open { whole: 99, ..Open::default() }, ..situation(RANDOM, &history) };
+    assert_eq!(purpose(&Situation { timed: timed(100, 1), ..busy }), Some(Purpose::Search(Search::Pointers)));
+    assert_eq!(purpose(&Situation { timed: timed(100, 0), ..busy }), None);
+}
+
+#[test]
+fn work_goes_to_the_search_that_has_paid() {
+    let mut history = History::new(1.0);
+    history.exact.runs = EXACT_TRIES;
+    for search in Search::ALL {
+        history.charge(search, 0, 1000);
+        history.credit_tree(search, if search == Search::Anneal { 0.9 } else { 1.1 }, 1.0);
+    }
+    assert_eq!(purpose(&situation(CUBE, &history)), Some(Purpose::Search(Search::Anneal)));
+    history.charge(Search::Anneal, 0, 1_000_000);
+    assert_ne!(purpose(&situation(CUBE, &history)), Some(Purpose::Search(Search::Anneal)));
+}
+
+#[test]
+fn exact_solves_go_on_while_a_proof_is_in_sight_and_cut_only_small_graphs() {
+    let mut history = History::new(1.0);
+    history.note_exact(Exact::BranchAndBound, Some(0.005), 0);
+    history.note_exact(Exact::BranchAndCut, Some(0.001), 0);
+    history.note_exact(Exact::BranchAndBound, Some(0.004), 0);
+    let with = |size, gap| purpose(&Situation { gap, ..situation(Shape { size, ..CUBE }, &history) });
+    assert_eq!(with(CUT_SIZE, 0.001), Some(Purpose::Exact(Exact::BranchAndCut)));
+    assert_eq!(with(CUT_SIZE + 1, 0.001), Some(Purpose::Exact(Exact::BranchAndBound)));
+    assert!(matches!(with(CUT_SIZE, 0.05), Some(Purpose::Search(_))));
+}
+
+#[test]
+fn near_a_proof_both_exact_methods_run_once_the_tree_has_stalled() {
+    let mut history = History::new(1.0);
+    history.exact.runs = EXACT_TRIES;
+    history.note_work(1000, 1.0, 0.9);
+    let open = Open { whole: 1, bounding: true, ..Open::default() };
+    let beside = |history: &History| purpose(&Situation { gap: 0.001, open, ..situation(CUBE, history) });
+    assert!(matches!(beside(&history), Some(Purpose::Search(_))));
+    history.note_work(1000 * STALLED_WORK_RATIO, 0.9, 0.9);
+    assert_eq!(beside(&history), Some(Purpose::Exact(Exact::BranchAndCut)));
+}
+
+#[test]
+fn with_no_time_limit_negligible_gains_end_the_search() {
+    let goes_on = |gain: f64, timed| {
+        let mut history = History::new(1.0);
+        for pass in 1..=4 {
+            history.begin_pass(FIRST_WINDOWS, 1);
+            history.note_district(pass, Tally::of_one(true, true), 10 * WORK_PER_SECOND);
+            history.note_work(10 * WORK_PER_SECOND, 1.0, 1.0 - f64::from(pass) * gain);
+        }
+        next_step(&Situation { timed, ..situation(ROADS, &history) }).is_some()
+    };
+    assert!(goes_on(2.0 * NEGLIGIBLE_GAIN, None));
+    assert!(!goes_on(NEGLIGIBLE_GAIN / 10.0, None));
+    assert!(goes_on(NEGLIGIBLE_GAIN / 10.0, timed(2, 1)));
+}
