@@ -11,7 +11,7 @@ from pathlib import Path
 from measure import WORK, Run, print_table, reference, solve, steinwald, workload
 
 WORKLOADS = ["grid", "streets", "random-few", "random-all"]
-PHASES = ["read", "reduce and guide", "local search", "partition", "tasks", "repair", "lift"]
+PHASES = ["read", "reduce and guide", "guiding tree", "partition", "tasks", "repair", "lift"]
 
 
 def below(objective: float, peer: dict[str, float]) -> float:
