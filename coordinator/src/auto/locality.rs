@@ -27,7 +27,7 @@ pub fn memory_needed(graph: Graph) -> u64 {
     /// For each unit of size up to [`EXACT_SIZE`]: exact solves keep a reduced graph for each level.
     const EXACT_BYTES: u64 = 200;
     /// For each unit of size. Without districts, each thread searches the whole graph.
-    const DISTRICT_BYTES: u64 = 35;
+    const DISTRICT_BYTES: u64 = 42;
     const WHOLE_BYTES: u64 = 46;
     let for_size = if has_districts(graph) { DISTRICT_BYTES } else { WHOLE_BYTES };
     FIXED_BYTES + EXACT_BYTES * graph.size().min(EXACT_SIZE) + for_size * graph.size()
