@@ -4,7 +4,7 @@ use steinwald_solver::improve::{Scope, Tally};
 use super::*;
 
 const ROADS: Shape = Shape {
-    vertex_count: 2_000_000,
+    vertex_count: 3_000_000,
     size: 8_000_000,
     has_prizes: false,
     is_local: true,
