@@ -11,8 +11,8 @@ cd "$work"
 
 "$program" solve grid.swg --spawn-workers 3 --checkpoint state --verbose --output killed.pace 2> killed.log &
 coordinator=$!
-# The second pass overlaps the first, so the checkpoint holds open districts of both.
-until grep -q 'saved a checkpoint round=[2-9]' killed.log; do
+# By the third of about seven passes, the checkpoint holds open districts and a tree that is newer than they are.
+until grep -q 'saved a checkpoint round=[1-9]' killed.log && (($(grep -c 'pass of districts' killed.log) >= 3)); do
   kill -0 "$coordinator"
   sleep 0.1
 done
