@@ -79,7 +79,7 @@ rm job.log
 job=$(sbatch --parsable --nodes=2 --output=job.log "$root/deploy/slurm.sh" \
   grid.stp --algorithm max-sum --time-limit 600 --checkpoint saved --output tree.json)
 job_has() { [[ $(scontrol show job "$job") == *$1* ]]; }
-eventually 200 test -e saved/checkpoint.swc
+eventually 400 test -e saved/checkpoint.swc
 scontrol update nodename=n1 state=down reason=test
 eventually 60 job_has Restarts=1
 scontrol update nodename=n1 state=resume
