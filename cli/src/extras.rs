@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use clap::Parser;
 use steinwald_coordinator::{Finished, Run};
-use steinwald_graph::{Instance, Labels, Position, Shapes, Store, codec};
+use steinwald_graph::{Labels, Position, Shapes, Store, codec};
 
 use crate::Error;
 use crate::program::args::{Methods, Outputs, Supervision};
@@ -51,16 +51,14 @@ pub(crate) struct FileLabels {
 /// As bytes, which Python can pickle.
 pub fn file_labels(store: &Store) -> Vec<u8> {
     let Labels { names, coordinates, rows, shapes, crs, fixed_cost, .. } = store.labels();
-    let Shapes { ends: shape_ends, points: shape_points } = shapes;
-    let crs = crs.map(String::into_bytes);
     codec::encode(&FileLabels {
         has_names: names.is_some(),
-        coordinates,
-        rows,
-        shape_ends,
-        shape_points,
-        crs,
-        fixed_cost,
+        coordinates: coordinates.to_vec(),
+        rows: rows.to_vec(),
+        shape_ends: shapes.ends.to_vec(),
+        shape_points: shapes.points.to_vec(),
+        crs: crs.clone().map(String::into_bytes),
+        fixed_cost: *fixed_cost,
     })
 }
 
@@ -112,7 +110,7 @@ impl Extras {
             return Ok(());
         }
         on_own_threads(true, || {
-            let labelled = self.labels.as_ref().map(|labels| labels.add_to(&finished.store)).transpose()?;
+            let labelled = self.labels.as_ref().map(|labels| labels.add_to(&finished.store));
             let file = self.input.first().and_then(|path| path.file_name());
             let name = &file.map_or("graph".into(), |name| name.to_string_lossy());
             let circumstances = Circumstances { name, tree_cost, threads, began };
@@ -126,17 +124,16 @@ impl Extras {
 }
 
 impl FileLabels {
-    fn add_to(&self, store: &Store) -> Result<Store, Error> {
+    fn add_to(&self, store: &Store) -> Store {
         let own = store.labels();
-        let labels = Labels {
-            names: own.names.filter(|_| self.has_names),
-            coordinates: self.coordinates.clone(),
-            rows: self.rows.clone(),
-            shapes: Shapes { ends: self.shape_ends.clone(), points: self.shape_points.clone() },
+        store.with_labels(Labels {
+            names: own.names.clone().filter(|_| self.has_names),
+            coordinates: self.coordinates.clone().into(),
+            rows: self.rows.clone().into(),
+            shapes: Shapes { ends: self.shape_ends.clone().into(), points: self.shape_points.clone().into() },
             crs: self.crs.as_deref().map(|crs| String::from_utf8_lossy(crs).into_owned()),
             fixed_cost: self.fixed_cost,
-            rules: own.rules,
-        };
-        Store::new(Instance::copy_of(store.graph()), labels).map_err(Error::runtime)
+            rules: own.rules.clone(),
+        })
     }
 }

@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use steinwald_graph::{BLOCKED_FROM_EDGES, Digraph, Directions, Edge, Group, Labels, Rules, Store};
+use steinwald_graph::{BLOCKED_FROM_EDGES, Digraph, Directions, Edge, Group, Labels, NameList, Rules, Store};
 
 use crate::parts::{check_size, is_cost};
 use crate::threads::on_own_threads;
@@ -25,7 +25,7 @@ pub struct Network {
     /// Only a directed graph has them.
     entering: Option<Vec<f64>>,
     links: Arc<[Edge]>,
-    names: Option<Vec<String>>,
+    names: Option<NameList>,
 }
 
 /// What a [`Network`]'s vertices have. Each field may stay empty.
@@ -115,7 +115,7 @@ impl Network {
     /// Gives each vertex an id for solutions and messages, in place of its number.
     pub fn with_names(self, names: Vec<String>) -> Result<Self, Error> {
         self.check_length("names", names.len())?;
-        Ok(Self { names: Some(names).filter(|names| !names.is_empty()), ..self })
+        Ok(Self { names: (!names.is_empty()).then(|| names.iter().collect()), ..self })
     }
 
     /// Fails on a vertex or a value that is out of range.
@@ -136,8 +136,7 @@ impl Network {
             directions: self.entering.clone().map(|entering| Directions { entering, roots: data.roots.clone() }),
         };
         let labels = Labels { names: self.names.clone(), rules, ..Labels::default() };
-        let is_large = Store::is_built_in_parallel(instance.graph(), &labels);
-        let store = on_own_threads(is_large, || Store::new(instance, labels))?.map_err(Error::runtime)?;
+        let store = Store::new(instance, labels);
         Ok(Instance::new(store.numbered_from_zero(), Some(Arc::clone(&self.links))))
     }
 

@@ -54,8 +54,8 @@ impl Parts {
         for &vertex in self.compulsory.iter().chain(&self.roots) {
             instance.set_compulsory(vertex);
         }
-        let store = Store::new(instance, Labels { names: Some(names), rules, ..Labels::default() });
-        store.map(|store| Instance::new(store, None)).map_err(Error::runtime)
+        let labels = Labels { names: Some(names.iter().collect()), rules, ..Labels::default() };
+        Ok(Instance::new(Store::new(instance, labels), None))
     }
 
     fn check(&self, names: &[String]) -> Result<(), Error> {

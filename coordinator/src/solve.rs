@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use steinwald_graph::{Fault, Graph, Instance, Store, Tree, separated_compulsory_pair, verify};
+use steinwald_graph::{Fault, Graph, Labels, Store, Tree, separated_compulsory_pair, verify};
 use steinwald_solver::construct::any_tree;
 use steinwald_solver::normal_form::{NormalForm, descend_unshifted};
 use steinwald_solver::{Budget, Scored, Standing};
@@ -50,10 +50,9 @@ impl Solve<'_> {
         check_method_fits(store.graph(), settings.algorithm)?;
         let hub = settings.tree_cost.map(|price| Hub::at_terminals(store.graph(), price));
         let problem = &match &hub {
-            Some(hub) => into_store(hub.add_to(store.graph()))?,
-            None if store.is_of_first_version() => Arc::clone(store),
-            // Workers need no shapes, and older ones could not open a store that has them.
-            None => into_store(Instance::copy_of(store.graph()))?,
+            Some(hub) => into_store(hub.add_to(store.graph())),
+            // Workers need no labels, and older ones could not open a store that has them all.
+            None => Arc::new(store.with_labels(Labels::default())),
         };
         let graph = problem.graph();
         // MSTG as published takes any values, and is right on them.
@@ -116,7 +115,7 @@ impl Solve<'_> {
             if start.is_some() || normal.way_back.is_shifted() {
                 start = Some(normal.reference);
             }
-            searched = into_store(normal.instance)?;
+            searched = into_store(normal.instance);
             origin = Origin::Normal(graph, normal.way_back);
         }
         let incumbent = &Incumbent::new(searched.graph(), origin, monitor);

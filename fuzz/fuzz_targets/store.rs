@@ -19,6 +19,6 @@ fn check(bytes: &[u8]) {
     assert_eq!(Instance::with_edges(graph, &edges), Instance::copy_of(graph));
     assert_eq!(graph.twins().len(), 2 * edges.len());
     let labels = store.labels();
-    assert!(labels.names.is_none_or(|names| names.len() == graph.vertex_count()));
+    assert!(labels.names.as_ref().is_none_or(|names| names.len() == graph.vertex_count()));
     assert!(edges.iter().all(|&edge| store.row(edge).is_some() != labels.rows.is_empty()));
 }

@@ -46,7 +46,7 @@ fn read(bytes: &[u8], options: &ReadOptions) -> Option<Store> {
 
 fn check_instance(bytes: &[u8], options: &ReadOptions) {
     let Some(store) = read(bytes, options) else { return };
-    Store::from_bytes(store.bytes()).expect("what a reader accepts makes a valid store");
+    Store::from_bytes(&store.image().to_vec()).expect("what a reader accepts makes a valid store");
     // STP has no names for groups, and knows a graph to be directed only by its arcs.
     if !store.rules().groups.is_empty() || store.rules().is_directed() {
         return;

@@ -70,7 +70,7 @@ impl GraphCache {
         if store.checksum() != checksum {
             return Err(io::Error::other("the graph that arrived is not the one that was asked for"));
         }
-        if let Some((path, room)) = self.path(checksum).zip(self.limit.checked_sub(store.bytes().len() as u64)) {
+        if let Some((path, room)) = self.path(checksum).zip(self.limit.checked_sub(store.image().length() as u64)) {
             if !path.exists() {
                 self.evict_down_to(room)?;
                 publish(&store, &path)?;
@@ -85,7 +85,7 @@ impl GraphCache {
         self.open.push(Arc::clone(&store));
         while self.open.len() > MOST_OPEN
             || (self.open.len() > 1
-                && self.open.iter().map(|store| store.bytes().len() as u64).sum::<u64>() > self.limit)
+                && self.open.iter().map(|store| store.image().length() as u64).sum::<u64>() > self.limit)
         {
             self.open.remove(0);
         }
@@ -149,7 +149,7 @@ fn open_privately(path: &Path) -> io::Result<File> {
 /// Gives the graph its shared name, unless another worker does so first.
 fn publish(store: &Store, path: &Path) -> io::Result<()> {
     let mut file = temporary_beside(path, |name| File::create_new(name))?;
-    file.write_all(store.bytes())?;
+    store.image().write_to(&mut file)?;
     file.as_file().sync_all()?;
     // The worker has its own copy, so it loses nothing if the name is taken or cannot be given.
     let _ = file.persist_noclobber(path);
@@ -171,12 +171,12 @@ mod tests {
     use super::*;
 
     fn store(cost: f64) -> Store {
-        Store::new(Instance::from_edges(2, &[Edge::new(0, 1, cost)]), Labels::default()).unwrap()
+        Store::new(Instance::from_edges(2, &[Edge::new(0, 1, cost)]), Labels::default())
     }
 
     fn add(cache: &mut GraphCache, checksum: u128, store: &Store) -> io::Result<Arc<Store>> {
         let mut file = cache.new_file().unwrap();
-        file.write_all(store.bytes()).unwrap();
+        store.image().write_to(&mut file).unwrap();
         cache.insert(checksum, &file)
     }
 
@@ -185,7 +185,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         fs::write(folder.path().join("abc.swg"), vec![0; 10_000]).unwrap();
         let stores = [1.0, 2.0, 3.0].map(store);
-        let reopen = || GraphCache::new(Some(folder.path().into()), 2 * stores[0].bytes().len() as u64).unwrap();
+        let reopen = || GraphCache::new(Some(folder.path().into()), 2 * stores[0].image().length() as u64).unwrap();
         let mut cache = reopen();
         assert!(add(&mut cache, stores[1].checksum(), &stores[0]).is_err());
         for store in &stores {
@@ -194,7 +194,8 @@ mod tests {
         assert_eq!(stores.iter().filter(|store| reopen().get(store.checksum()).is_some()).count(), 2);
         assert!(folder.path().join("abc.swg").exists());
 
-        stores[0].save(&cache.path(stores[2].checksum()).unwrap()).unwrap();
+        let misnamed = cache.path(stores[2].checksum()).unwrap();
+        steinwald_graph::write_atomically(&misnamed, |out| stores[0].write_to(out)).unwrap();
         assert!(reopen().get(stores[2].checksum()).is_none());
         add(&mut reopen(), stores[2].checksum(), &stores[2]).unwrap();
         assert!(reopen().get(stores[2].checksum()).is_some());

@@ -256,7 +256,7 @@ impl Link {
             file.write_all(&chunk.data).map_err(|error| error.to_string())?;
         }
         let store = block_in_place(|| cache.insert(checksum, &file)).map_err(|error| error.to_string())?;
-        info!(bytes = store.bytes().len(), "fetched a graph");
+        info!(bytes = store.image().length(), "fetched a graph");
         Ok(store)
     }
 }

@@ -10,7 +10,7 @@ use steinwald_coordinator::cluster::{DEFAULT_LEASE, Server};
 use steinwald_coordinator::metrics::{self, MetricsServer};
 use steinwald_coordinator::{Run, Settings, StoppedBy};
 use steinwald_formats::solution::{SolutionFormat, read_claim};
-use steinwald_graph::{Store, Tree};
+use steinwald_graph::{Store, Tree, Wanted};
 use tracing::{info, warn};
 
 use crate::program::Host;
@@ -99,7 +99,10 @@ fn open_cluster(flags: &Solve, host: &Host, run: &Run) -> Outcome<(Option<Server
 }
 
 fn load(flags: &Solve) -> Outcome<(Arc<Store>, Settings)> {
-    let store = flags.input.read(matches!(flags.outputs.format(), SolutionFormat::Csv | SolutionFormat::GeoJson))?;
+    let format = flags.outputs.format();
+    let needs_rows = matches!(format, SolutionFormat::Csv | SolutionFormat::GeoJson);
+    let geometry = needs_rows || format == SolutionFormat::GraphMl || flags.outputs.report.is_some();
+    let store = flags.input.read(needs_rows, Wanted { all_edges: true, geometry })?;
     check_format(&flags.outputs, !store.coordinates().is_empty())?;
     if store.graph().terminals().next().is_none() && store.rules().groups.is_empty() {
         warn!(
@@ -111,6 +114,6 @@ fn load(flags: &Solve) -> Outcome<(Arc<Store>, Settings)> {
 }
 
 pub fn read_start(path: &Path, store: &Store, tree_cost: Option<f64>) -> Outcome<Tree> {
-    let tree = check_claim(&read_claim(path)?, store, tree_cost).map(|solution| solution.tree);
-    tree.map_err(|fault| Failure::input(format!("{}: the starting tree is not valid: {fault}", path.display())))
+    let invalid = |fault| Failure::input(format!("{}: the starting tree is not valid: {fault}", path.display()));
+    Ok(check_claim(&read_claim(path)?, store, tree_cost, invalid)?.tree)
 }

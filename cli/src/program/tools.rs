@@ -7,9 +7,10 @@ use flate2::write::GzEncoder;
 use serde_json::json;
 use steinwald_coordinator::{Solution, SolveError, check_rules, evaluate, memory_needed};
 use steinwald_formats::generate::{Recipe, Sizes};
-use steinwald_formats::solution::{Claim, agrees, read_claim};
-use steinwald_formats::{ReadOptions, Warnings, read_instance_from, unfit_for_stp, write_stp};
-use steinwald_graph::{Account, DisjointSets, Store, are_integral};
+use steinwald_formats::solution::{Claim, Unresolved, agrees, read_claim};
+use steinwald_formats::{unfit_for_stp, write_stp};
+use steinwald_graph::store::Image;
+use steinwald_graph::{Account, DisjointSets, Stage, Store, Wanted, are_integral};
 
 use crate::program::args::{Convert, Generate, Info, Verify};
 use crate::program::failure::{Failure, Outcome};
@@ -19,17 +20,28 @@ pub fn every_core() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// The claimed tree with its true value, or why it is no tree of the graph.
-pub fn check_claim(claim: &Claim, store: &Store, tree_cost: Option<f64>) -> Result<Solution, String> {
+/// The claimed tree with its true value. `invalid` makes the failure for one that is no tree of the graph.
+pub fn check_claim(
+    claim: &Claim,
+    store: &Store,
+    tree_cost: Option<f64>,
+    invalid: impl Fn(String) -> Failure,
+) -> Outcome<Solution> {
+    let tree = claim.resolve(store).map_err(|unresolved| match unresolved {
+        Unresolved::NotInGraph(cause) => invalid(cause),
+        Unresolved::Store(error) => Failure::input(error),
+    })?;
+    let _stage = Stage::begin("verifying the tree", None);
     let name = |vertex| store.name(vertex).map_or_else(|| store.id(vertex), |name| format!("{name:?}"));
-    evaluate(store, claim.resolve(store)?, tree_cost).map_err(|fault| fault.describe(name))
+    evaluate(store, tree, tree_cost).map_err(|fault| invalid(fault.describe(name)))
 }
 
 pub fn verify(flags: &Verify) -> Outcome {
-    let (store, claim) = (flags.input.read(false)?, read_claim(&flags.solution)?);
+    let store = flags.input.read(false, Wanted { all_edges: false, geometry: false })?;
+    let claim = read_claim(&flags.solution)?;
     let invalid = |fault: String| Failure::runtime(format!("{}: invalid: {fault}", flags.solution.display()));
     let Solution { tree, objective, account: Account { edge_cost, missed_prize, vertex_cost, .. }, .. } =
-        check_claim(&claim, &store, flags.tree_cost).map_err(invalid)?;
+        check_claim(&claim, &store, flags.tree_cost, invalid)?;
     if let Some(claimed) = claim.objective.filter(|&claimed| !agrees(claimed, objective)) {
         return Err(invalid(format!("it claims the objective {claimed}, and has {objective}")));
     }
@@ -80,9 +92,9 @@ impl Target {
 pub fn convert(flags: &Convert) -> Outcome {
     let target = Target::of(&flags.output)?;
     check_outputs([flags.output.as_path()], flags.input.files())?;
-    let store = flags.input.read(false)?;
+    let store = flags.input.read(false, Wanted::default())?;
     if target == Target::Store {
-        return write_output(Some(&flags.output), |out| out.write_all(store.bytes()));
+        return write_output(Some(&flags.output), |out| store.write_to(out));
     }
     if let Some(cause) = unfit_for_stp(&store) {
         return Err(Failure::input(cause));
@@ -90,6 +102,7 @@ pub fn convert(flags: &Convert) -> Outcome {
     if store.has_names() {
         tracing::warn!("STP has only numbers for vertices; comments in the file give the id of each");
     }
+    let _stage = Stage::begin("writing the text", None);
     let name = instance_name(&flags.input.instance).or_else(|| instance_name(&flags.output));
     target.write_text(&flags.output, |out| write_stp(out, &store, name.as_deref().unwrap_or("unnamed")))
 }
@@ -119,15 +132,13 @@ pub fn generate(flags: &Generate) -> Outcome {
     if target != Target::Store {
         return target.write_text(path, |out| recipe.write(out));
     }
-    let (reader, writer) = io::pipe().map_err(Failure::runtime)?;
-    // If writing fails, the reader reports a truncated file.
-    std::thread::spawn(move || recipe.write(&mut BufWriter::with_capacity(1 << 16, writer)));
-    let store = read_instance_from(reader, "the generated graph", &ReadOptions::default(), &mut Warnings::default())?;
-    write_output(Some(path), |out| out.write_all(store.bytes()))
+    let store = recipe.to_store().map_err(Failure::input)?;
+    write_output(Some(path), |out| store.write_to(out))
 }
 
 pub fn info(flags: &Info) -> Outcome {
-    let store = flags.input.read(false)?;
+    let store = flags.input.read(false, Wanted::default())?;
+    let _stage = Stage::begin("counting", None);
     let graph = store.graph();
     let (mut components, compulsory) = (DisjointSets::components(graph), graph.compulsory_vertices().count());
     let rules = store.rules();
@@ -167,7 +178,7 @@ pub fn info(flags: &Info) -> Outcome {
         ("largest_component", json!(graph.vertices().map(|vertex| components.size(vertex)).max().unwrap_or(0))),
         ("tree_exists", json!(has_tree)),
         ("integer_values", json!(are_integral(store.problem(None).values().copied()))),
-        ("store_bytes", json!(store.bytes().len())),
+        ("store_bytes", json!(Image::for_file(&store).length())),
         ("memory_needed_mib", json!(memory_needed(graph) >> 20)),
     ];
     write_output(None, |out| {

@@ -29,32 +29,31 @@ use jobs::Jobs;
 pub use locality::memory_needed;
 use publish::Publisher;
 
-use crate::SolveError;
 use crate::cluster::Event;
 use crate::context::Context;
 
-pub(crate) fn run(context: &Context) -> Result<(), SolveError> {
+pub(crate) fn run(context: &Context) {
     let known_tree = context.incumbent.best();
 
     // Tile: cut a large graph with good cuts into small Voronoi cells. Every later partition is one of the tiles.
     let tiling = locality::tile(context).map(Arc::new);
     if !locality::has_a_tree(context, tiling.as_deref()) {
-        return Ok(());
+        return;
     }
     let early_tree = EarlyTree::new(context, tiling.as_ref());
 
     // Reduce: by region on the workers, or here where the graph has no tiles.
-    let reduced = reduce::reduce(context, tiling, known_tree)?;
+    let reduced = reduce::reduce(context, tiling, known_tree);
     let mut publisher = Publisher::new(&reduced);
     if let Some(optimum) = reduced.solve_if_forest() {
         publisher.finish_with_optimum(&optimum);
-        return Ok(());
+        return;
     }
 
     // Guide: stitch the workers' forests into a tree of the reduced graph, or take up the checkpoint's search.
     let Some(mut jobs) = Jobs::begin(&reduced) else {
         early_tree.publish();
-        return Ok(());
+        return;
     };
     drop(early_tree);
 
@@ -81,5 +80,4 @@ pub(crate) fn run(context: &Context) -> Result<(), SolveError> {
     // Finish: cancel what still runs, apply P3, and lift the tree to the original graph.
     drop(queue);
     publisher.finish(jobs);
-    Ok(())
 }

@@ -17,7 +17,6 @@ use super::tuning::reduction::{
     REDUCTION_REGION, REDUCTION_WORK, SECOND_REDUCTION_SIZE, WORTHWHILE_COPY, WORTHWHILE_QUICK_REDUCTION,
     WORTHWHILE_REDUCTION,
 };
-use crate::SolveError;
 use crate::context::Context;
 use crate::stores::into_store;
 
@@ -30,7 +29,7 @@ pub(super) fn reduce<'a>(
     context: &'a Context<'a>,
     tiling: Option<Arc<Tiling>>,
     known_tree: Option<Arc<Scored>>,
-) -> Result<Reduced<'a>, SolveError> {
+) -> Reduced<'a> {
     let _phase = context.monitor.enter("reduce and guide");
     let original = context.graph();
     let has_districts = tiling.is_some();
@@ -51,7 +50,7 @@ pub(super) fn reduce<'a>(
     let (store, lifting, tiling) = match kernel.into_parts() {
         (Some(instance), lifting) if is_worth_a_copy => {
             drop(tiling);
-            let store = into_store(instance)?;
+            let store = into_store(instance);
             let tile_starts = tile_starts.filter(|_| store.graph().size() > LARGE_SIZE);
             let tiling = tile_starts.map(|starts| Arc::new(Tiling::of_runs(store.graph(), starts)));
             (store, Some(lifting), tiling)
@@ -60,7 +59,7 @@ pub(super) fn reduce<'a>(
     };
     let graph = store.graph();
     debug!(vertices = graph.vertex_count(), edges = graph.edge_count(), has_districts, "reduced the graph");
-    Ok(Reduced {
+    Reduced {
         context,
         terminal_count: graph.terminals().count(),
         store,
@@ -70,7 +69,7 @@ pub(super) fn reduce<'a>(
         first_tree,
         has_districts,
         is_reduced_by_region: depth.is_some(),
-    })
+    }
 }
 
 fn reduce_here<'a>(mut kernel: Kernel<'a>, budget: &Budget) -> Kernel<'a> {

@@ -116,12 +116,15 @@ impl<'a, L> Queue<'a, L> {
     /// been room for it.
     pub fn submit(&mut self, due: Due, planned: Moment, began: Instant, label: L, task: Task) {
         let bytes = 2 * task_weight(&task) + 20 * task.counts().0 as u64;
+        // The first call hashes the graph, which must not happen inside the lock.
+        let shared = if let TaskGraph::Shared(store) = &task.graph { Some((store.checksum(), store)) } else { None };
+        let shared = shared.map(|(checksum, store)| (checksum, Arc::downgrade(store)));
         let making = began.elapsed();
         let id = self.hub.update(|state, _| {
             let id = state.take_task_id();
-            if let TaskGraph::Shared(store) = &task.graph {
+            if let Some((checksum, store)) = shared {
                 state.shared_graphs.retain(|_, store| store.strong_count() > 0);
-                state.shared_graphs.insert(store.checksum(), Arc::downgrade(store));
+                state.shared_graphs.insert(checksum, store);
             }
             state.ledger.set_aside(making);
             state.scheduler.submit(id, task.work, needs_of(&task, due != Due::OnArrival, state.has_only_proofs));

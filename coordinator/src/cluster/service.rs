@@ -155,13 +155,11 @@ impl Coordinator for Service {
             .get(&checksum)
             .and_then(|store| store.upgrade())
             .ok_or_else(|| Status::not_found("no task uses this graph"))?;
-        let length = store.bytes().len();
+        let length = store.image().length();
         if state.connections.values().any(|connection| connection.name == worker) {
             state.ledger.totals(Some(&worker)).bytes_sent += length as u64;
         }
-        let chunk = move |start: usize| {
-            Ok(wire::GraphChunk { data: store.bytes()[start..length.min(start + CHUNK_BYTES)].to_vec() })
-        };
+        let chunk = move |start: usize| Ok(wire::GraphChunk { data: store.image().read(start, CHUNK_BYTES) });
         Ok(Response::new(Box::pin(tokio_stream::iter((0..length).step_by(CHUNK_BYTES).map(chunk)))))
     }
 }

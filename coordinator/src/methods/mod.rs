@@ -31,7 +31,7 @@ pub(crate) fn run(context: &Context) -> Result<(), SolveError> {
         return Ok(());
     }
     match settings.algorithm {
-        Algorithm::Auto => crate::auto::run(context)?,
+        Algorithm::Auto => crate::auto::run(context),
         Algorithm::DualAscent => {
             let dual = dual_ascent(graph, Ascent { seed: settings.seed, ..Ascent::default() }, budget);
             context.publish(dual.tree(graph, &graph.twins(), budget).or_else(|| construct::any_tree(graph)));

@@ -34,7 +34,7 @@ pub(super) fn run(context: &Context) -> Result<(), SolveError> {
     let (budget, options) = (context.budget, &context.settings.pch);
     let Some((kernel, founders)) = found_population(context) else { return Ok(()) };
     let (reduced, lifting) = kernel.into_parts();
-    let searched = reduced.map_or_else(|| Ok(Arc::clone(context.store)), into_store)?;
+    let searched = reduced.map_or_else(|| Arc::clone(context.store), into_store);
     let graph = searched.graph();
     let begin = || {
         let population = founders

@@ -103,7 +103,7 @@ impl<'a> Variant<'a> {
                 Undirected::new(store, Plain::new(problem, expansion), &copies, start, budget)?;
             (Kind::Undirected(Box::new(undirected)), searched, known)
         };
-        let mut way = Way { problem, copies, kind, searched: into_store(searched)?, is_exact: false };
+        let mut way = Way { problem, copies, kind, searched: into_store(searched), is_exact: false };
         let are_users_values_whole = problem.values().all(|&value| is_whole(value));
         let are_users_totals_exact = are_integral(problem.graph.prizes().iter().copied());
         way.is_exact = way.is_integral() && are_users_values_whole && are_users_totals_exact;

@@ -1,10 +1,12 @@
 //! An instance while it is being read.
 
 use steinwald_graph::{
-    Digraph, Directions, Edge, Instance, Labels, MAX_EDGES, NO_ARC, Position, Rules, Shapes, Store, Vertex,
+    Digraph, Directions, Edge, Instance, Labels, MAX_EDGES, NO_ARC, NameList, Position, Rules, Shapes, Stage, Store,
+    Vertex, prefetch,
 };
 
 use crate::directions::{Streets, Way};
+use crate::edge_list::EdgeList;
 use crate::error::{Flaw, Result, Warnings};
 use crate::names::warn_of_lookalikes;
 use crate::text::{EdgeRun, parse_cost, parse_vertex};
@@ -13,13 +15,16 @@ use crate::text::{EdgeRun, parse_cost, parse_vertex};
 /// A fuzzer soon finds the count, and would spend nearly all its time on laying out millions of unused vertices.
 const MAX_UNNAMED_VERTICES: usize = if cfg!(fuzzing) { 100 } else { 10_000_000 };
 
+/// The cache misses of this many edges overlap, where the rows come in no order.
+const ROW_BATCH: usize = 64;
+
 #[derive(Default)]
 pub(crate) struct Draft {
     pub vertex_count: usize,
-    pub names: Option<Vec<String>>,
+    pub names: Option<NameList>,
     pub prizes: Vec<(Vertex, f64)>,
     pub compulsory: Vec<Vertex>,
-    pub coordinates: Vec<(Vertex, [f64; 2])>,
+    pub coordinates: Coordinates,
     pub crs: Option<String>,
     pub fixed_cost: f64,
     /// Whether the file has nodes or points, whose attributes the flags for columns may name.
@@ -34,17 +39,56 @@ pub(crate) struct Draft {
     ways: Vec<(usize, Way)>,
     /// With one end for each edge, or none.
     shapes: Shapes,
-    edge_count: usize,
-    runs: Vec<EdgeRun>,
+    edges: EdgeList,
+}
+
+/// Most files list the vertices in order, and their points then need no second array.
+#[derive(Clone, Default)]
+pub(crate) struct Coordinates {
+    in_order: Vec<[f64; 2]>,
+    later: Vec<(Vertex, [f64; 2])>,
+}
+
+impl Coordinates {
+    pub fn set(&mut self, vertex: Vertex, point: [f64; 2]) {
+        if vertex as usize == self.in_order.len() && self.later.is_empty() {
+            self.in_order.push(point);
+        } else {
+            self.later.push((vertex, point));
+        }
+    }
+
+    /// Empty if no vertex has any.
+    pub fn by_vertex(self, vertex_count: usize) -> Vec<[f64; 2]> {
+        let mut points = self.in_order;
+        if !points.is_empty() || !self.later.is_empty() {
+            points.resize(vertex_count, [f64::NAN; 2]);
+        }
+        for (vertex, point) in self.later {
+            points[vertex as usize] = point;
+        }
+        points
+    }
+}
+
+impl FromIterator<(Vertex, [f64; 2])> for Coordinates {
+    fn from_iter<I: IntoIterator<Item = (Vertex, [f64; 2])>>(points: I) -> Self {
+        let points = points.into_iter();
+        let mut coordinates = Self { in_order: Vec::with_capacity(points.size_hint().0), later: Vec::new() };
+        for (vertex, point) in points {
+            coordinates.set(vertex, point);
+        }
+        coordinates
+    }
 }
 
 impl Draft {
     pub fn edge_count(&self) -> usize {
-        self.edge_count
+        self.edges.count()
     }
 
     pub fn has_costs(&self) -> bool {
-        self.runs.iter().flat_map(|run| &run.edges).any(|edge| edge.cost != 0.0)
+        self.edges.edges().any(|edge| edge.cost != 0.0)
     }
 
     pub fn add_run(&mut self, run: EdgeRun) -> Result<()> {
@@ -53,32 +97,24 @@ impl Draft {
             let cause = parse_vertex(id.as_bytes(), self.vertex_count).expect_err("the id is out of range");
             return Err(Flaw::at(run.first_line + index as u64, cause));
         }
-        self.count_edges(run.edges.len()).map_err(|cause| Flaw::at(run.first_line, cause))?;
-        self.runs.push(run);
-        Ok(())
+        self.add_edges(run.first_line, &run.edges).map_err(|cause| Flaw::at(run.first_line, cause))
     }
 
     pub fn add_edge(&mut self, line: u64, edge: Edge) -> std::result::Result<(), String> {
-        self.count_edges(1)?;
-        match self.runs.last_mut() {
-            Some(run) if run.first_line + run.edges.len() as u64 == line => run.edges.push(edge),
-            _ => self.runs.push(EdgeRun { first_line: line, edges: vec![edge] }),
-        }
-        Ok(())
+        self.add_edges(line, &[edge])
     }
 
     /// Says which way the last edge leads, where that may not be the usual one.
     pub fn set_way(&mut self, way: Option<Way>) {
-        self.ways.extend(way.map(|way| (self.edge_count - 1, way)));
+        self.ways.extend(way.map(|way| (self.edges.count() - 1, way)));
     }
 
     /// Call it for every edge in turn, or for none.
     pub fn add_shape(&mut self, line: &[Position]) {
-        self.shapes.points.extend(line);
-        self.shapes.ends.push(self.shapes.points.len() as u64);
+        self.shapes.push(line);
     }
 
-    pub fn set_names(&mut self, names: Vec<String>, warnings: &mut Warnings) {
+    pub fn set_names(&mut self, names: NameList, warnings: &mut Warnings) {
         warn_of_lookalikes(&names, "vertices", warnings);
         self.vertex_count = names.len();
         self.names = Some(names);
@@ -86,7 +122,7 @@ impl Draft {
 
     /// Each with its line.
     pub fn edges_mut(&mut self) -> impl Iterator<Item = (u64, &mut Edge)> {
-        self.runs.iter_mut().flat_map(|run| (run.first_line..).zip(&mut run.edges))
+        self.edges.with_lines_mut()
     }
 
     pub fn parse_edge(&self, [u, v, cost]: [&[u8]; 3]) -> std::result::Result<Edge, String> {
@@ -97,18 +133,18 @@ impl Draft {
         })
     }
 
-    fn count_edges(&mut self, more: usize) -> std::result::Result<(), String> {
-        self.edge_count += more;
-        if self.edge_count > MAX_EDGES {
-            Err(format!("the file is over the limit of {MAX_EDGES} edges"))
-        } else {
-            Ok(())
+    #[inline]
+    fn add_edges(&mut self, first_line: u64, edges: &[Edge]) -> std::result::Result<(), String> {
+        if self.edge_count() + edges.len() > MAX_EDGES {
+            return Err(format!("the file is over the limit of {MAX_EDGES} edges"));
         }
+        self.edges.extend(first_line, edges);
+        Ok(())
     }
 
     /// Refuses a vertex count, declared on `line`, that is out of all proportion to the file.
     pub fn check_vertex_count(&self, line: u64) -> Result<()> {
-        let named = 2 * self.edge_count + self.prizes.len() + self.compulsory.len();
+        let named = 2 * self.edge_count() + self.prizes.len() + self.compulsory.len();
         if self.vertex_count <= named + MAX_UNNAMED_VERTICES {
             return Ok(());
         }
@@ -119,35 +155,24 @@ impl Draft {
         Err(Flaw::at(line, cause))
     }
 
-    /// Empty if no vertex has any.
-    pub fn coordinates_by_vertex(&self) -> Vec<[f64; 2]> {
-        let mut coordinates = vec![[f64::NAN; 2]; if self.coordinates.is_empty() { 0 } else { self.vertex_count }];
-        for &(vertex, point) in &self.coordinates {
-            coordinates[vertex as usize] = point;
-        }
-        coordinates
-    }
-
-    pub fn build(self, keep_rows: bool, warnings: &mut Warnings) -> (Instance, Labels) {
+    pub fn build(self, keep_rows: bool, warnings: &mut Warnings) -> Store {
         let (mut instance, labels) = match self.usual_way {
             Some(usual_way) => self.build_directed(usual_way),
             None => self.build_undirected(keep_rows),
         };
-        let coordinates = self.coordinates_by_vertex();
-        set_prizes(&mut instance, &self.prizes, warnings);
+        drop(self.edges);
+        let coordinates = self.coordinates.by_vertex(self.vertex_count).into();
+        set_prizes(instance.prizes_mut(), &self.prizes, warnings);
         self.compulsory.iter().for_each(|&vertex| instance.set_compulsory(vertex));
         let rules = Rules { directions: labels.rules.directions, ..self.rules };
-        (
-            instance,
-            Labels { names: self.names, coordinates, crs: self.crs, fixed_cost: self.fixed_cost, rules, ..labels },
-        )
+        let Self { names, crs, fixed_cost, .. } = self;
+        Store::new(instance, Labels { names, coordinates, crs, fixed_cost, rules, ..labels })
     }
 
     /// The graph with its rows and shapes.
     fn build_undirected(&self, keep_rows: bool) -> (Instance, Labels) {
-        let chunks: Vec<_> = self.runs.iter().map(|run| run.edges.as_slice()).collect();
-        let instance = Instance::from_edge_chunks(self.vertex_count, &chunks);
-        let rows = if keep_rows { self.rows(&instance) } else { Vec::new() };
+        let instance = Instance::from_edge_chunks(self.vertex_count, &self.edges.chunks());
+        let rows = if keep_rows { self.rows(&instance) } else { Vec::new() }.into();
         let shapes = self.shapes_by_arc(&instance);
         (instance, Labels { rows, shapes, ..Labels::default() })
     }
@@ -155,8 +180,7 @@ impl Draft {
     /// Each edge with its line and its way.
     fn edges_with_ways(&self, usual_way: Way) -> impl Iterator<Item = (u64, Edge, Way)> {
         let mut ways = self.ways.iter().peekable();
-        let edges = self.runs.iter().flat_map(|run| (run.first_line..).zip(&run.edges));
-        edges.enumerate().map(move |(index, (line, &edge))| {
+        self.edges.with_lines().enumerate().map(move |(index, (line, &edge))| {
             (line, edge, ways.next_if(|&&(own, _)| own == index).map_or(usual_way, |&(_, way)| way))
         })
     }
@@ -175,7 +199,7 @@ impl Draft {
         }
         let (Digraph { shape, entering }, kept) = Digraph::from_arcs(self.vertex_count, &arcs);
         let origins = kept.iter().map(|&arc| (arc != NO_ARC).then(|| origins[arc as usize]));
-        let rows = origins.clone().map(|origin| origin.map_or(0, |(_, line)| line)).collect();
+        let rows = origins.clone().map(|origin| origin.map_or(0, |(_, line)| line)).collect::<Vec<_>>().into();
         let shapes = self.gather_shapes(origins.map(|origin| origin.map(|(index, _)| index)));
         let directions = Some(Directions { entering, roots: self.roots.clone() });
         (shape, Labels { rows, shapes, rules: Rules { directions, ..Rules::default() }, ..Labels::default() })
@@ -185,7 +209,7 @@ impl Draft {
     fn shapes_by_arc(&self, instance: &Instance) -> Shapes {
         let graph = instance.graph();
         let mut by_arc = vec![None; if self.shapes.points.is_empty() { 0 } else { graph.arc_count() }];
-        for (index, edge) in self.runs.iter().flat_map(|run| &run.edges).take(self.shapes.ends.len()).enumerate() {
+        for (index, edge) in self.edges.edges().take(self.shapes.ends.len()).enumerate() {
             let arc = graph.find_arc(edge.u.min(edge.v), edge.u.max(edge.v), edge.cost);
             if let Some(slot) = arc.and_then(|arc| by_arc.get_mut(arc)) {
                 slot.get_or_insert(index);
@@ -196,14 +220,9 @@ impl Draft {
 
     /// `edges` has, for each arc, the index of the edge whose shape it gets.
     fn gather_shapes(&self, edges: impl Iterator<Item = Option<usize>>) -> Shapes {
-        let Shapes { ends, points } = &self.shapes;
         let mut shapes = Shapes::default();
-        for edge in edges.take_while(|_| !points.is_empty()) {
-            if let Some(index) = edge {
-                let start = index.checked_sub(1).map_or(0, |previous| ends[previous]);
-                shapes.points.extend(&points[start as usize..ends[index] as usize]);
-            }
-            shapes.ends.push(shapes.points.len() as u64);
+        for edge in edges.take_while(|_| !self.shapes.points.is_empty()) {
+            shapes.push(edge.map_or(&[], |index| self.shapes.course(index)));
         }
         shapes
     }
@@ -212,34 +231,44 @@ impl Draft {
     fn rows(&self, instance: &Instance) -> Vec<u32> {
         let graph = instance.graph();
         let mut rows = vec![0; graph.arc_count()];
-        for run in self.runs.iter().rev() {
-            for (index, edge) in run.edges.iter().enumerate().rev() {
+        let stage = Stage::begin("noting the rows", self.edge_count() as u64);
+        let mut edges = self.edges.with_lines().peekable();
+        let mut batch = Vec::new();
+        while edges.peek().is_some() {
+            batch.clear();
+            batch.extend(edges.by_ref().take(ROW_BATCH));
+            let ends = || batch.iter().flat_map(|(_, edge)| [edge.u, edge.v]);
+            ends().for_each(|end| graph.prefetch_vertex(end));
+            for first_arc in ends().map(|end| graph.arcs(end).start) {
+                graph.prefetch_arcs(first_arc);
+                prefetch(&rows, first_arc);
+            }
+            for &(line, edge) in &batch {
                 let arcs =
                     [(edge.u, edge.v), (edge.v, edge.u)].map(|(tail, head)| graph.find_arc(tail, head, edge.cost));
                 for arc in arcs.into_iter().flatten() {
-                    rows[arc] = u32::try_from(run.first_line + index as u64).unwrap_or(u32::MAX);
+                    if rows[arc] == 0 {
+                        rows[arc] = u32::try_from(line).unwrap_or(u32::MAX);
+                    }
                 }
             }
+            stage.advance(batch.len());
         }
         rows
     }
 }
 
 /// A vertex with several prizes keeps the largest.
-pub(crate) fn set_prizes(instance: &mut Instance, prizes: &[(Vertex, f64)], warnings: &mut Warnings) {
-    let mut given: Vec<bool> = instance.graph().prizes().iter().map(|&prize| prize != 0.0).collect();
+pub(crate) fn set_prizes(by_vertex: &mut [f64], prizes: &[(Vertex, f64)], warnings: &mut Warnings) {
+    let mut given: Vec<bool> = by_vertex.iter().map(|&prize| prize != 0.0).collect();
     let mut repeats = 0;
     for &(vertex, prize) in prizes {
         let repeated = std::mem::replace(&mut given[vertex as usize], true);
         repeats += usize::from(repeated);
-        instance.set_prize(vertex, if repeated { prize.max(instance.graph().prize(vertex)) } else { prize });
+        by_vertex[vertex as usize] = if repeated { prize.max(by_vertex[vertex as usize]) } else { prize };
     }
     if repeats > 0 {
         warnings
             .add(Flaw::whole(format!("{repeats} prizes are for a vertex that has one already; the largest is kept")));
     }
-}
-
-pub(crate) fn into_store(instance: Instance, labels: Labels) -> Result<Store> {
-    Store::new(instance, labels).map_err(|error| Flaw::whole(format!("cannot map memory for the graph: {error}")))
 }

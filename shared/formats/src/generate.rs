@@ -1,14 +1,16 @@
-//! The papers' instance families, written as STP while they are drawn.
+//! The papers' instance families, written as STP while they are drawn, or made into a store.
 //!
-//! Memory is constant but for one vertex's edges. Only scale-free graphs keep more: 8 bytes an edge.
+//! Drawing takes constant memory but for one vertex's edges. Only scale-free graphs keep more: 8 bytes an edge.
 
 use std::io::{self, Write};
 
 use rand::seq::index;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
-use steinwald_graph::{Edge, MAX_EDGES, MAX_INPUT_MAGNITUDE, MAX_VERTICES, Vertex};
+use steinwald_graph::{Edge, Labels, MAX_EDGES, MAX_INPUT_MAGNITUDE, MAX_VERTICES, Stage, Store, Vertex};
 
+use crate::Warnings;
+use crate::draft::Draft;
 use crate::problem::Problem;
 use crate::stp_writer::{Comment, StpWriter};
 
@@ -106,37 +108,74 @@ impl Recipe {
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut random = Random::seed_from_u64(self.seed);
         let comment = Comment {
             name: &format!("{:?}-{}-{}", self.family, self.vertices, self.seed),
             problem: if self.prizes.is_some() { Problem::PrizeCollecting } else { Problem::Steiner },
             remark: &format!("{:?}, seed {}", self.family, self.seed),
         };
         let mut writer = StpWriter::begin(out, &comment, self.vertices, self.edges)?;
-        let (mut edges_left, mut edge_ends) = (self.edges, Vec::new());
-        for vertex in 1..self.vertices {
-            let neighbours = self.earlier_neighbours(vertex, edges_left, &mut edge_ends, &mut random);
-            edges_left -= neighbours.len();
-            for neighbour in neighbours {
-                writer.edge(Edge::new(
-                    neighbour as Vertex,
-                    vertex as Vertex,
-                    self.cost(neighbour, vertex, &mut random),
-                ))?;
-            }
-        }
+        let mut random = Random::seed_from_u64(self.seed);
+        self.draw_edges(&mut random, |edge| writer.edge(edge))?;
         writer.begin_terminals(self.terminals)?;
-        let mut terminals_left = self.terminals;
-        for vertex in 0..self.vertices {
-            if random.random_range(0..self.vertices - vertex) < terminals_left {
-                terminals_left -= 1;
-                writer.terminal(vertex as Vertex, self.prizes.map(|range| self.prize(range, &mut random)))?;
-            }
-        }
-        if matches!(self.family, Family::Grid2d | Family::Euclidean) {
-            writer.coordinates((0..self.vertices).map(|vertex| self.point(vertex)))?;
+        self.draw_terminals(random).try_for_each(|(vertex, prize)| writer.terminal(vertex, prize))?;
+        if let Some(points) = self.points() {
+            writer.coordinates(points)?;
         }
         writer.finish()
+    }
+
+    /// The store that reading the STP file would give.
+    pub fn to_store(&self) -> Result<Store, String> {
+        let mut random = Random::seed_from_u64(self.seed);
+        let mut draft = Draft::default();
+        draft.vertex_count = self.vertices;
+        self.draw_edges(&mut random, |edge| draft.add_edge(draft.edge_count() as u64, edge))?;
+        for (vertex, prize) in self.draw_terminals(random) {
+            match prize {
+                Some(prize) => draft.prizes.push((vertex, prize + 0.0)),
+                None => draft.compulsory.push(vertex),
+            }
+        }
+        let mut store = draft.build(false, &mut Warnings::default());
+        // They come last, when the list of edges is gone.
+        let coordinates = self.points().map_or_else(Vec::new, Iterator::collect).into();
+        store.replace_labels(Labels { coordinates, ..Labels::default() });
+        Ok(store)
+    }
+
+    fn draw_edges<E>(&self, random: &mut Random, mut take: impl FnMut(Edge) -> Result<(), E>) -> Result<(), E> {
+        let stage = Stage::begin("drawing the edges", self.vertices as u64);
+        let mut edges_left = self.edges;
+        let mut edge_ends = Vec::new();
+        for vertex in 1..self.vertices {
+            let neighbours = self.earlier_neighbours(vertex, edges_left, &mut edge_ends, random);
+            edges_left -= neighbours.len();
+            for neighbour in neighbours {
+                take(Edge::new(neighbour as Vertex, vertex as Vertex, self.cost(neighbour, vertex, random)))?;
+            }
+            stage.advance(1);
+        }
+        Ok(())
+    }
+
+    /// A terminal with no prize is compulsory.
+    fn draw_terminals(&self, mut random: Random) -> impl Iterator<Item = (Vertex, Option<f64>)> {
+        let mut terminals_left = self.terminals;
+        self.vertices_in_stage("drawing the terminals").filter_map(move |vertex| {
+            let is_terminal = random.random_range(0..self.vertices - vertex) < terminals_left;
+            terminals_left -= usize::from(is_terminal);
+            is_terminal.then(|| (vertex as Vertex, self.prizes.map(|range| self.prize(range, &mut random))))
+        })
+    }
+
+    fn points(&self) -> Option<impl Iterator<Item = [f64; 2]>> {
+        let has_points = matches!(self.family, Family::Grid2d | Family::Euclidean);
+        has_points.then(|| self.vertices_in_stage("placing the vertices").map(|vertex| self.point(vertex)))
+    }
+
+    fn vertices_in_stage(&self, name: &'static str) -> impl Iterator<Item = usize> + use<> {
+        let stage = Stage::begin(name, self.vertices as u64);
+        (0..self.vertices).inspect(move |_| stage.advance(1))
     }
 
     /// Each vertex links to at least one earlier vertex, which makes the graph connected.

@@ -1,10 +1,11 @@
 //! From the ids that users write to vertices.
 
 use foldhash::HashMap;
-use steinwald_graph::{Store, Vertex};
+use steinwald_graph::{NameList, Store, Vertex};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::quoted;
+use crate::name_index::NameIndex;
 use crate::names::fold;
 use crate::text::parse_vertex;
 
@@ -16,7 +17,7 @@ pub(crate) enum Ids<'a> {
     FromZero {
         vertex_count: usize,
     },
-    Named(HashMap<&'a str, Vertex>),
+    Named(&'a NameList, NameIndex),
 }
 
 impl<'a> Ids<'a> {
@@ -26,23 +27,19 @@ impl<'a> Ids<'a> {
     pub fn count(&self) -> usize {
         match self {
             Self::Numbered { vertex_count } | Self::FromZero { vertex_count } => *vertex_count,
-            Self::Named(vertices) => vertices.len(),
+            Self::Named(names, _) => names.len(),
         }
     }
 
-    pub fn new(vertex_count: usize, names: Option<&'a [String]>) -> Self {
-        names.map_or(Self::Numbered { vertex_count }, |names| {
-            Self::Named(names.iter().map(String::as_str).zip(0..).collect())
-        })
+    pub fn new(vertex_count: usize, names: Option<&'a NameList>) -> Self {
+        names.map_or(Self::Numbered { vertex_count }, |names| Self::Named(names, NameIndex::of(names)))
     }
 
     pub fn of(store: &'a Store) -> Self {
-        if store.has_names() {
-            Self::Named(store.graph().vertices().filter_map(|vertex| Some((store.name(vertex)?, vertex))).collect())
-        } else if store.number(0) == 0 {
-            Self::FromZero { vertex_count: store.graph().vertex_count() }
-        } else {
-            Self::Numbered { vertex_count: store.graph().vertex_count() }
+        let vertex_count = store.graph().vertex_count();
+        match &store.labels().names {
+            None if store.number(0) == 0 => Self::FromZero { vertex_count },
+            names => Self::new(vertex_count, names.as_ref()),
         }
     }
 
@@ -51,11 +48,10 @@ impl<'a> Ids<'a> {
             Self::Numbered { vertex_count } => parse_vertex(id.as_bytes(), *vertex_count).ok(),
             Self::FromZero { vertex_count } => id.parse().ok().filter(|&vertex| (vertex as usize) < *vertex_count),
             // macOS and Windows store the same accented letter in different ways.
-            Self::Named(vertices) => vertices
-                .get(id)
-                .or_else(|| vertices.get(&*id.nfc().collect::<String>()))
-                .or_else(|| vertices.get(&*id.nfd().collect::<String>()))
-                .copied(),
+            Self::Named(names, index) => index
+                .find(names, id)
+                .or_else(|| index.find(names, &id.nfc().collect::<String>()))
+                .or_else(|| index.find(names, &id.nfd().collect::<String>())),
         }
     }
 }
@@ -84,8 +80,8 @@ impl Unknown {
     pub fn list(&self, ids: &Ids, most: usize) -> String {
         let shown = &self.kept[..self.kept.len().min(most)];
         let mut lookalikes: HashMap<_, Option<&str>> = shown.iter().map(|id| (fold(id), None)).collect();
-        if let (Ids::Named(vertices), false) = (ids, shown.is_empty()) {
-            for &name in vertices.keys() {
+        if let (Ids::Named(names, _), false) = (ids, shown.is_empty()) {
+            for name in names.iter() {
                 if let Some(lookalike) = lookalikes.get_mut(&*fold(name)) {
                     *lookalike = Some(lookalike.map_or(name, |other| other.min(name)));
                 }

@@ -5,6 +5,7 @@
 mod detect;
 mod directions;
 mod draft;
+mod edge_list;
 mod error;
 mod foreign;
 pub mod generate;
@@ -13,6 +14,7 @@ mod idle;
 mod ids;
 mod matrix;
 mod meaning;
+mod name_index;
 mod names;
 mod orlib;
 mod problem;

@@ -192,8 +192,8 @@ impl<'a> Costs<'a> {
     /// `others` are the input's numeric columns that play no role.
     pub fn finish(self, draft: &mut Draft, others: &[Column], warnings: &mut Warnings) {
         let changes_values = self.are_confidences() || self.absent_count > 0;
-        let first_id = draft.names.as_ref().and_then(|names| names.first());
-        let conversion = self.conclude(first_id.map(String::as_str), others, warnings);
+        let first_id = draft.names.as_ref().and_then(|names| names.iter().next());
+        let conversion = self.conclude(first_id, others, warnings);
         if changes_values {
             draft.edges_mut().for_each(|(_, edge)| edge.cost = conversion.cost_of(edge.cost));
         }

@@ -3,49 +3,49 @@
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 
-use foldhash::HashMap;
 use foldhash::fast::RandomState;
-use steinwald_graph::{MAX_VERTICES, Vertex};
+use steinwald_graph::{MAX_VERTICES, NameList, Vertex};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Flaw, Warnings, quoted};
+use crate::name_index::NameIndex;
 
 /// Enough pairs of lookalikes to show their pattern.
 const NAMED_PAIRS: usize = 5;
 
 #[derive(Default)]
-pub(crate) struct Names(HashMap<String, Vertex>);
+pub(crate) struct Names {
+    list: NameList,
+    index: NameIndex,
+}
 
 impl Names {
     pub fn count(&self) -> usize {
-        self.0.len()
+        self.list.len()
     }
 
     #[inline]
     pub fn vertex(&mut self, id: &str) -> Result<Vertex, String> {
-        if let Some(&vertex) = self.0.get(id) {
+        if let Some(vertex) = self.index.find(&self.list, id) {
             return Ok(vertex);
         }
         if self.count() == MAX_VERTICES {
             return Err(format!("the file is over the limit of {MAX_VERTICES} vertices"));
         }
         let vertex = self.count() as Vertex;
-        self.0.insert(id.to_owned(), vertex);
+        self.list.push(id);
+        self.index.add_last(&self.list);
         Ok(vertex)
     }
 
-    pub fn into_list(self) -> Vec<String> {
-        let mut names = vec![String::new(); self.count()];
-        for (name, vertex) in self.0 {
-            names[vertex as usize] = name;
-        }
-        names
+    pub fn into_list(self) -> NameList {
+        self.list
     }
 }
 
 /// `what` they name, in the plural.
-pub(crate) fn warn_of_lookalikes(names: &[String], what: &str, warnings: &mut Warnings) {
-    if names.iter().all(|name| fold(name) == name.as_str()) {
+pub(crate) fn warn_of_lookalikes(names: &NameList, what: &str, warnings: &mut Warnings) {
+    if names.iter().all(|name| fold(name) == name) {
         return;
     }
     let hasher = RandomState::default();

@@ -4,11 +4,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use steinwald_graph::store::MAGIC;
-use steinwald_graph::{Instance, Labels, Store};
+use steinwald_graph::{Labels, Store, Wanted};
 
 use crate::detect::detect;
 use crate::directions::Way;
-use crate::draft::{Draft, into_store};
+use crate::draft::Draft;
 use crate::error::{Flaw, InputError, Result, Warnings};
 use crate::idle::{Origin, warn_of_idle_flags};
 use crate::text::{Source, display_name};
@@ -61,6 +61,8 @@ pub struct ReadOptions {
     pub columns: Columns,
     /// Remember each edge's line, at 8 bytes an edge. The formats with columns or attributes always do.
     pub keep_rows: bool,
+    /// The parts of a store that will be used.
+    pub wanted: Wanted,
 }
 
 impl ReadOptions {
@@ -81,7 +83,10 @@ type Loaded = std::result::Result<Store, InputError>;
 pub fn read_instance(path: &Path, options: &ReadOptions, warnings: &mut Warnings) -> Loaded {
     let name = display_name(path);
     if is_store_file(path) {
-        let store = Store::open(path).map_err(|error| Flaw::whole(error).in_file(&name))?;
+        // Files of vertex data may add coordinates, or be matched to them.
+        let geometry = options.wanted.geometry || options.files().next().is_some();
+        let store = Store::open(path, Wanted { geometry, ..options.wanted })
+            .map_err(|error| Flaw::whole(error).in_file(&name))?;
         return amend_store(store, &name, options, warnings);
     }
     let source = Source::open(path, options.encoding.as_deref()).map_err(|flaw| flaw.in_file(&name))?;
@@ -113,11 +118,8 @@ fn read_source(source: Source, name: &str, options: &ReadOptions, warnings: &mut
     warnings.enter(name);
     let (format, draft) = read_text(source, name, options, warnings).map_err(|flaw| flaw.in_file(name))?;
     let origin = Origin { format: Some(format), has_vertex_attributes: draft.has_vertex_attributes };
-    let (instance, labels) = draft.build(options.keep_rows || !format.is_numbered(), warnings);
-    let store = amend(instance, labels, name, options, warnings)?;
-    warnings.enter(name);
-    warn_of_idle_flags(origin, store.graph(), options, warnings);
-    Ok(store)
+    let store = draft.build(options.keep_rows || !format.is_numbered(), warnings);
+    amend(store, origin, name, options, warnings)
 }
 
 fn read_text(source: Source, name: &str, options: &ReadOptions, warnings: &mut Warnings) -> Result<(Format, Draft)> {
@@ -171,24 +173,16 @@ fn amend_store(store: Store, name: &str, options: &ReadOptions, warnings: &mut W
     if options.is_directed && !store.rules().is_directed() {
         return Err(Flaw::whole("the store has no directions; convert its source again, with --directed").in_file(name));
     }
-    let store = match options.changes_vertices() {
-        true => amend(Instance::copy_of(store.graph()), store.labels(), name, options, warnings)?,
-        false => store,
-    };
-    warnings.enter(name);
-    warn_of_idle_flags(Origin { format: None, has_vertex_attributes: false }, store.graph(), options, warnings);
-    Ok(store)
+    amend(store, Origin { format: None, has_vertex_attributes: false }, name, options, warnings)
 }
 
-fn amend(
-    mut instance: Instance,
-    mut labels: Labels,
-    name: &str,
-    options: &ReadOptions,
-    warnings: &mut Warnings,
-) -> Loaded {
+fn amend(mut store: Store, origin: Origin, name: &str, options: &ReadOptions, warnings: &mut Warnings) -> Loaded {
     if options.changes_vertices() {
-        vertex_data::amend(&mut instance, &mut labels, name, options, warnings)?;
+        let mut labels = store.replace_labels(Labels::default());
+        vertex_data::amend(&mut store, &mut labels, name, options, warnings)?;
+        store.replace_labels(labels);
     }
-    into_store(instance, labels).map_err(|flaw| flaw.in_file(name))
+    warnings.enter(name);
+    warn_of_idle_flags(origin, store.graph(), options, warnings);
+    Ok(store)
 }

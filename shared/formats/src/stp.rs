@@ -332,7 +332,7 @@ impl Stp<'_> {
     fn coordinate_line(&mut self, fields: &[&[u8]]) -> LineResult {
         let [id, x, rest @ ..] = fields else { return Err("a coordinate line needs a vertex and a position".into()) };
         let y = rest.first().map_or(Ok(0.0), |y| parse_number(y, "coordinate"))?;
-        self.draft.coordinates.push((parse_vertex(id, self.draft.vertex_count)?, [parse_number(x, "coordinate")?, y]));
+        self.draft.coordinates.set(parse_vertex(id, self.draft.vertex_count)?, [parse_number(x, "coordinate")?, y]);
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use steinwald_graph::{Group, Instance, Labels, Rules, Vertex};
+use steinwald_graph::{Group, Labels, Rules, Store, Vertex};
 
 use crate::detect::is_json;
 use crate::draft::set_prizes;
@@ -52,14 +52,14 @@ impl Purpose {
 
 /// `name` is that of the graph's file.
 pub(crate) fn amend(
-    instance: &mut Instance,
+    store: &mut Store,
     labels: &mut Labels,
     name: &str,
     options: &ReadOptions,
     warnings: &mut Warnings,
 ) -> std::result::Result<(), InputError> {
-    let vertex_count = instance.graph().vertex_count();
-    let ids = Ids::new(vertex_count, labels.names.as_deref());
+    let vertex_count = store.graph().vertex_count();
+    let ids = Ids::new(vertex_count, labels.names.as_ref());
     // One vertex table may hold both the prizes and the marks.
     let are_marks_beside_prizes = options.terminals.is_empty() && options.columns.terminal.is_some();
     let terminals = if are_marks_beside_prizes { &options.prizes } else { &options.terminals };
@@ -80,16 +80,16 @@ pub(crate) fn amend(
         warnings.enter(&file);
         let map = Map { coordinates: &labels.coordinates, crs: labels.crs.as_deref() };
         let mut data = read_file(path, purpose, &ids, map, options, warnings).map_err(|flaw| flaw.in_file(&file))?;
-        add_vertices(&data, purpose, instance, &mut labels.rules, warnings);
+        add_vertices(&data, purpose, store, &mut labels.rules, warnings);
         for (name, members) in std::mem::take(&mut data.groups) {
             groups.entry(name).or_default().extend(members);
         }
         if !data.coordinates.is_empty() {
-            labels.coordinates.resize(vertex_count, [f64::NAN; 2]);
+            labels.coordinates.to_mut().resize(vertex_count, [f64::NAN; 2]);
             labels.crs = labels.crs.take().or(data.are_degrees.then(|| DEGREES.into()));
         }
         for &(vertex, point) in &data.coordinates {
-            labels.coordinates[vertex as usize] = point;
+            labels.coordinates.to_mut()[vertex as usize] = point;
         }
         refusals.extend(judge_unknown(&data.unknown, purpose, &ids, options, warnings).map(|flaw| flaw.in_file(&file)));
     }
@@ -102,30 +102,26 @@ pub(crate) fn amend(
         return Err(Flaw::whole("no vertex of the graph is a source").in_file(&display_name(path)));
     }
     labels.rules.groups.extend(groups.into_iter().map(|(name, members)| Group { name, members }));
-    let amended = add_roots(instance, &mut labels.rules, &ids, options).and_then(|()| scale_prizes(instance, options));
+    let amended = add_roots(store, &mut labels.rules, &ids, options).and_then(|()| scale_prizes(store, options));
     amended.map_err(|flaw| flaw.in_file(name))
 }
 
-fn add_vertices(
-    data: &VertexData,
-    purpose: Purpose,
-    instance: &mut Instance,
-    rules: &mut Rules,
-    warnings: &mut Warnings,
-) {
+fn add_vertices(data: &VertexData, purpose: Purpose, store: &mut Store, rules: &mut Rules, warnings: &mut Warnings) {
     match purpose {
         Purpose::Leaves => rules.leaves.extend(&data.terminals),
         Purpose::Sources => rules.sources.extend(&data.terminals),
         Purpose::VertexCosts => {
-            rules.vertex_costs.resize(instance.graph().vertex_count(), 0.0);
+            rules.vertex_costs.resize(store.graph().vertex_count(), 0.0);
             for &(vertex, cost) in &data.prizes {
                 rules.vertex_costs[vertex as usize] = cost.max(rules.vertex_costs[vertex as usize]);
             }
         }
         Purpose::Coordinates | Purpose::Prizes | Purpose::Terminals | Purpose::Groups => {
-            set_prizes(instance, &data.prizes, warnings);
+            if !data.prizes.is_empty() {
+                set_prizes(store.prizes_mut(), &data.prizes, warnings);
+            }
             for &vertex in &data.terminals {
-                instance.set_compulsory(vertex);
+                store.set_compulsory(vertex);
             }
         }
     }
@@ -178,12 +174,12 @@ fn judge_unknown(
     })
 }
 
-fn add_roots(instance: &mut Instance, rules: &mut Rules, ids: &Ids, options: &ReadOptions) -> Result<()> {
+fn add_roots(store: &mut Store, rules: &mut Rules, ids: &Ids, options: &ReadOptions) -> Result<()> {
     let mut unknown = Unknown::default();
     for root in &options.roots {
         match ids.find(root) {
             Some(vertex) => {
-                instance.set_compulsory(vertex);
+                store.set_compulsory(vertex);
                 if let Some(directions) = &mut rules.directions {
                     directions.roots.push(vertex);
                 }
@@ -199,11 +195,10 @@ fn add_roots(instance: &mut Instance, rules: &mut Rules, ids: &Ids, options: &Re
     }
 }
 
-fn scale_prizes(instance: &mut Instance, options: &ReadOptions) -> Result<()> {
+fn scale_prizes(store: &mut Store, options: &ReadOptions) -> Result<()> {
     let Some(scale) = options.prize_scale else { return Ok(()) };
-    for vertex in instance.graph().vertices() {
-        let scaled = check_prize(scale * instance.graph().prize(vertex));
-        instance.set_prize(vertex, scaled.map_err(|cause| Flaw::whole(format!("after --prize-scale, {cause}")))?);
+    for prize in store.prizes_mut() {
+        *prize = check_prize(scale * *prize).map_err(|cause| Flaw::whole(format!("after --prize-scale, {cause}")))?;
     }
     Ok(())
 }

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use crate::{Edge, NO_VERTEX, Vertex};
+use crate::{Edge, NO_VERTEX, Stage, Vertex};
 
 const BLOCK_BITS: u32 = 11;
 const BLOCK: usize = 1 << BLOCK_BITS;
@@ -54,6 +54,8 @@ struct Share<'a> {
 
 fn build_in_blocks(chunks: &[&[Edge]], degrees: &mut [u64], heads: &mut [Vertex], costs: &mut [f64]) {
     let vertex_count = degrees.len();
+    // Each arc is placed in its block, and then sorted.
+    let stage = &Stage::begin("sorting the edges", 2 * heads.len() as u64);
     let mut block_sizes = vec![0; vertex_count.div_ceil(BLOCK)];
     edges(chunks).for_each(|edge| {
         block_sizes[edge.u as usize >> BLOCK_BITS] += 1;
@@ -70,7 +72,7 @@ fn build_in_blocks(chunks: &[&[Edge]], degrees: &mut [u64], heads: &mut [Vertex]
         shares.push(Share { first_block: shares.len() * blocks_per_share, block_sizes, degrees, heads, costs });
     }
     let filled: Vec<_> =
-        shares.into_par_iter().map(|share| (share.heads.len(), share.fill(chunks, vertex_count))).collect();
+        shares.into_par_iter().map(|share| (share.heads.len(), share.fill(chunks, vertex_count, stage))).collect();
 
     let (mut read, mut written) = (0, 0);
     for (room, used) in filled {
@@ -85,7 +87,7 @@ fn build_in_blocks(chunks: &[&[Edge]], degrees: &mut [u64], heads: &mut [Vertex]
 
 impl Share<'_> {
     /// Returns how many arcs remain, packed at the front of the share.
-    fn fill(self, chunks: &[&[Edge]], vertex_count: usize) -> usize {
+    fn fill(self, chunks: &[&[Edge]], vertex_count: usize, stage: &Stage) -> usize {
         let mut next: Vec<usize> =
             self.block_sizes.iter().scan(0, |total, size| Some(std::mem::replace(total, *total + size))).collect();
         let mut tails_in_block = vec![0u16; self.heads.len()];
@@ -107,6 +109,7 @@ impl Share<'_> {
                 self.costs[*slot] = arc.cost;
                 *slot += 1;
             }
+            stage.advance(count);
         }
         let mut sorter = Sorter::new(vertex_count);
         let mut used = 0;
@@ -116,6 +119,7 @@ impl Share<'_> {
                 degrees.len(),
                 slots.map(|slot| (tails_in_block[slot] as usize, self.heads[slot], self.costs[slot])),
             );
+            stage.advance(self.block_sizes[block]);
             let first_vertex = (self.first_block + block) * BLOCK;
             used += sorter.emit(first_vertex, degrees, &mut self.heads[used..], &mut self.costs[used..]);
         }

@@ -75,6 +75,10 @@ impl Instance {
         }
     }
 
+    pub fn prizes_mut(&mut self) -> &mut [f64] {
+        &mut self.prizes
+    }
+
     #[inline]
     pub fn set_prize(&mut self, vertex: Vertex, prize: f64) {
         self.prizes[vertex as usize] = prize;

@@ -3,13 +3,16 @@
 //! Internal to Steinwald: this API changes without notice. Programs use the `steinwald` package.
 
 mod adjacency;
+mod array;
 mod atomic;
 pub mod codec;
 mod digraph;
 mod graph;
 mod instance;
+mod name_list;
 mod prefetch;
 mod problem;
+mod progress;
 mod rules;
 mod sets;
 pub mod store;
@@ -17,15 +20,18 @@ mod tree;
 mod verify;
 
 pub use adjacency::BLOCKED_FROM_EDGES;
+pub use array::Array;
 pub use atomic::{Destination, abandon_writes, check_writable, write_atomically};
 pub use digraph::{Digraph, NO_ARC};
 pub use graph::Graph;
 pub use instance::Instance;
+pub use name_list::NameList;
 pub use prefetch::prefetch;
 pub use problem::{Account, Problem};
+pub use progress::{Stage, StageProgress};
 pub use rules::{Directions, Group, Rules};
 pub use sets::{DisjointSets, separated_compulsory_pair};
-pub use store::{Labels, PEN_UP, Position, Shapes, Store, StoreError, strokes};
+pub use store::{Labels, PEN_UP, Position, Shapes, Store, StoreError, Wanted, strokes};
 pub use tree::{EXACT_TOTAL, Edge, Sum, Tree, Value, accurate_sum, are_integral, is_whole, relative_gap};
 pub use verify::{Fault, verify, verify_forest};
 

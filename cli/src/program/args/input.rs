@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use steinwald_formats::{Columns, DecimalMark, Format, ReadOptions, Spelling, Warnings, read_instance};
-use steinwald_graph::Store;
+use steinwald_graph::{Store, Wanted};
 
 use super::values::{amount, choice};
 use crate::program::failure::Outcome;
@@ -146,13 +146,14 @@ impl Input {
                 spelling: Spelling::Flags,
             },
             keep_rows,
+            wanted: Wanted::default(),
         }
     }
 
     /// Logs the reader's warnings, also when it then fails.
-    pub fn read(&self, keep_rows: bool) -> Outcome<Store> {
+    pub fn read(&self, keep_rows: bool, wanted: Wanted) -> Outcome<Store> {
         let mut warnings = Warnings::default();
-        let store = read_instance(&self.instance, &self.options(keep_rows), &mut warnings);
+        let store = read_instance(&self.instance, &ReadOptions { wanted, ..self.options(keep_rows) }, &mut warnings);
         for note in warnings.notes() {
             tracing::info!("{note}");
         }

@@ -1,7 +1,7 @@
 //! Reads an instance from GraphML, as networkx, osmnx, igraph and Cytoscape write it.
 
 use foldhash::{HashMap, HashSet};
-use steinwald_graph::{Position, Vertex};
+use steinwald_graph::{NameList, Position, Vertex};
 
 use super::edges::{Link, add_edges};
 use super::vertices::read_vertex_costs;
@@ -159,14 +159,14 @@ impl Document<'_> {
     }
 
     /// The node ids, or the nodes' names where the ids are a tool's own numbers.
-    fn take_ids(&mut self, warnings: &mut Warnings) -> Vec<String> {
+    fn take_ids(&mut self, warnings: &mut Warnings) -> NameList {
         let ids = std::mem::take(&mut self.names).into_list();
-        let is_from_igraph = ids.iter().enumerate().all(|(index, id)| *id == format!("n{index}"));
+        let is_from_igraph = ids.iter().enumerate().all(|(index, id)| id == format!("n{index}"));
         let are_names_meant = self.has_own_numbering || is_from_igraph || self.options.columns.id.is_some();
         if !are_names_meant || self.node_vertices.iter().all(|(_, name)| name.is_none()) {
             return ids;
         }
-        let mut names = ids.clone();
+        let mut names: Vec<_> = ids.iter().map(str::to_owned).collect();
         for (vertex, name) in &mut self.node_vertices {
             if let Some(name) = name.take() {
                 names[*vertex as usize] = name;
@@ -177,7 +177,7 @@ impl Document<'_> {
             return ids;
         }
         warnings.note("the vertices go by the nodes' names");
-        names
+        names.iter().collect()
     }
 
     fn into_draft(mut self, warnings: &mut Warnings) -> Result<Draft> {
@@ -214,7 +214,8 @@ impl Document<'_> {
 
     fn add_edges(&self, draft: &mut Draft, warnings: &mut Warnings) -> Result<()> {
         let asks_for_lengths = self.options.columns.asks_for_lengths();
-        let coordinates = if asks_for_lengths { draft.coordinates_by_vertex() } else { Vec::new() };
+        let coordinates =
+            if asks_for_lengths { draft.coordinates.clone().by_vertex(draft.vertex_count) } else { Vec::new() };
         let surface = Surface::of(draft.crs.as_deref().or(self.crs.as_deref()), &coordinates);
         if asks_for_lengths {
             warnings.note(format!("the cost is the length in {}", surface.unit()));

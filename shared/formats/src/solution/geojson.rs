@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 use steinwald_graph::{Edge, Position, Store, Vertex, strokes};
 
+use super::Claim;
 use super::VERSION;
-use super::read::Claim;
 use super::write::Listing;
 use crate::error::Result;
 use crate::geo::{DEGREES, read_features};
@@ -78,8 +78,8 @@ pub(super) fn read(source: Source) -> Result<Claim> {
     let mut claim = Claim::default();
     let members = read_features(source, |feature| {
         match ["u", "v"].map(|name| feature.property(name).map(String::from)) {
-            [Some(u), Some(v)] => claim.edges.push((u, v, None)),
-            [Some(vertex), None] => claim.vertices.push(vertex),
+            [Some(u), Some(v)] => claim.edges.push(&u, &v, None),
+            [Some(vertex), None] => claim.vertices.push(&vertex),
             [None, _] => return Err("it has no property u".into()),
         }
         Ok(())

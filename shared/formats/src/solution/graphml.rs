@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::GRAPHML_VERSION;
-use super::read::{Claim, Labels, check_version};
+use super::claim::{Claim, NodeLabels};
+use super::read::check_version;
 use crate::error::Result;
 use crate::text::{Source, parse_number};
 use crate::xml::{self, Element, Handler, Step};
@@ -45,11 +46,11 @@ impl Handler for Document {
             }
             b"node" => {
                 let id = element.attribute("id")?;
-                self.claim.vertices.push(id.clone());
+                self.claim.vertices.push(&id);
                 Open::Node { id }
             }
             b"edge" => {
-                self.claim.edges.push((element.attribute("source")?, element.attribute("target")?, None));
+                self.claim.edges.push(&element.attribute("source")?, &element.attribute("target")?, None);
                 Open::Other
             }
             b"data" => {
@@ -68,7 +69,7 @@ impl Handler for Document {
             return Ok(());
         }
         let number = |what| parse_number(text.trim().as_bytes(), what);
-        let Labels { of_node, come_first } = &mut self.claim.labels;
+        let NodeLabels { nodes, labels, come_first } = &mut self.claim.labels;
         match (self.open.last(), name.as_str()) {
             (Some(Open::Graph), "objective") => self.claim.objective = Some(number("objective")?),
             (Some(Open::Graph), "format_version") => {
@@ -77,7 +78,8 @@ impl Handler for Document {
                 *come_first = version >= FIRST_VERSION_WITH_ESCAPED_IDS;
             }
             (Some(Open::Node { id }), "label") => {
-                of_node.insert(id.clone(), text.to_owned());
+                nodes.push(id);
+                labels.push(text);
             }
             _ => {}
         }

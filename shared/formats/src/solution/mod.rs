@@ -1,16 +1,19 @@
 //! Solution files: JSON, DIMACS, PACE, CSV, GraphML and GeoJSON.
 
+mod claim;
 mod escape;
 mod geojson;
 mod graphml;
+mod json;
 mod read;
 mod rounding;
 mod write;
 
 use std::path::Path;
 
+pub use claim::{Claim, Unresolved};
 pub use escape::markup;
-pub use read::{Claim, read_claim, read_claim_from};
+pub use read::{read_claim, read_claim_from};
 pub use rounding::agrees;
 use serde::Serialize;
 use steinwald_graph::{Account, Problem, Store, Tree, relative_gap};

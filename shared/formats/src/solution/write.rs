@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
-use steinwald_graph::{Edge, Vertex};
+use steinwald_graph::{Edge, Stage, Vertex};
 
 use super::{Answer, GRAPHML_VERSION, SolutionFormat, VERSION, escape, geojson};
 use crate::problem::Problem;
 use crate::stp_writer::number;
 
 pub fn write_solution(out: &mut dyn Write, answer: &Answer, format: SolutionFormat) -> io::Result<()> {
+    let _stage = Stage::begin("writing the tree", None);
     let listing = Listing::of(answer);
     match format {
         SolutionFormat::Json => listing.json(out),
@@ -34,16 +35,17 @@ fn plain(value: f64) -> String {
 impl<'a> Listing<'a> {
     fn of(answer: &'a Answer<'a>) -> Self {
         let (store, mut vertices, mut edges) = (answer.store, answer.tree.vertices.clone(), answer.tree.edges.clone());
-        let mut rank: Vec<Vertex> = store.graph().vertices().collect();
+        let mut ranks = vec![0; if store.has_names() { store.graph().vertex_count() } else { 0 }];
         if store.has_names() {
             vertices.sort_by_cached_key(|&vertex| store.name(vertex));
-            (0..).zip(&vertices).for_each(|(position, &vertex)| rank[vertex as usize] = position);
+            (0..).zip(&vertices).for_each(|(position, &vertex)| ranks[vertex as usize] = position);
         }
-        let is_turned = |edge: &Edge| !store.rules().is_directed() && rank[edge.u as usize] > rank[edge.v as usize];
+        let rank = |vertex: Vertex| ranks.get(vertex as usize).copied().unwrap_or(vertex);
+        let is_turned = |edge: &Edge| !store.rules().is_directed() && rank(edge.u) > rank(edge.v);
         for edge in edges.iter_mut().filter(|edge| is_turned(edge)) {
             std::mem::swap(&mut edge.u, &mut edge.v);
         }
-        edges.sort_unstable_by_key(|edge| u64::from(rank[edge.u as usize]) << 32 | u64::from(rank[edge.v as usize]));
+        edges.sort_unstable_by_key(|edge| u64::from(rank(edge.u)) << 32 | u64::from(rank(edge.v)));
         Self { answer, vertices, edges }
     }
 
@@ -85,6 +87,8 @@ impl<'a> Listing<'a> {
         for (index, &vertex) in self.vertices.iter().enumerate() {
             line.extend(if index == 0 { &b""[..] } else { b", " });
             self.json_id(&mut line, vertex)?;
+            out.write_all(&line)?;
+            line.clear();
         }
         line.extend(b"],\n  \"edges\": [");
         for (index, edge) in self.edges.iter().enumerate() {

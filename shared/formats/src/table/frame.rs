@@ -115,7 +115,7 @@ impl Frame<'_> {
         if let Some(column) = directions {
             column.finish(warnings);
         }
-        warn_of_lookalikes(self.ids, "vertices", warnings);
+        warn_of_lookalikes(&self.ids.iter().collect(), "vertices", warnings);
         let conversion = costs.conclude(self.ids.first().map(String::as_str), &others, warnings);
         let streets = Streets::new(open_rows.iter().map(|&(_, edge, way)| (edge, way)));
         let links_of = |(row, edge, way): (usize, Edge, Way)| {

@@ -179,7 +179,7 @@ pub(crate) fn read_groups(
             None => table.data.unknown.add(id, row.line),
         }
     }
-    warn_of_lookalikes(&table.data.groups.keys().cloned().collect::<Vec<_>>(), "groups", warnings);
+    warn_of_lookalikes(&table.data.groups.keys().collect(), "groups", warnings);
     if table.data.groups.is_empty() {
         warnings.add(Flaw::whole("the file gives no vertex a group"));
     }

@@ -7,6 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use quick_xml::events::Event;
+use steinwald_graph::Stage;
 use steinwald_graph::store::MAGIC;
 
 use super::gzip::Gunzip;
@@ -21,6 +22,15 @@ pub(crate) type Stream<'a> = Box<dyn Read + Send + 'a>;
 
 pub(crate) fn display_name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+/// A stream whose progress is shown.
+struct Watched<R>(R, Stage);
+
+impl<R: Read> Read for Watched<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&length| self.1.advance(length))
+    }
 }
 
 /// Decoded input. Bytes that are not UTF-8 pass through unless an encoding is known.
@@ -44,9 +54,11 @@ impl<'a> Source<'a> {
     /// `-` is standard input.
     pub fn open(path: &Path, encoding: Option<&str>) -> Result<Self> {
         if path == Path::new("-") {
-            return Self::new(io::stdin(), encoding);
+            return Self::new(Watched(io::stdin(), Stage::begin("reading", None)), encoding);
         }
-        Self::new(File::open(path).map_err(|error| Flaw::whole(format!("cannot open it: {error}")))?, encoding)
+        let file = File::open(path).map_err(|error| Flaw::whole(format!("cannot open it: {error}")))?;
+        let length = file.metadata().ok().filter(|facts| facts.is_file()).map(|facts| facts.len());
+        Self::new(Watched(file, Stage::begin("reading", length)), encoding)
     }
 
     pub fn new(reader: impl Read + Send + 'a, encoding: Option<&str>) -> Result<Self> {

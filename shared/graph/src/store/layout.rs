@@ -2,31 +2,30 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_128;
 
 use super::{Position, StoreError};
 use crate::{MAX_EDGES, MAX_VERTICES, codec};
 
 pub const MAGIC: &[u8; 8] = b"\x89SWG\r\n\x1a\n";
-/// The newest version. A store is written in the earliest one that can hold it, which more releases open.
-pub(super) const VERSION: u32 = 3;
+/// The newest version, which ends in a table of its blocks' hashes.
+pub(super) const VERSION: u32 = 4;
+const RULES_VERSION: u32 = 3;
 const SHAPES_VERSION: u32 = 2;
 const PLAIN_VERSION: u32 = 1;
 const VERSION_BYTES: Range<usize> = 8..12;
 const HEADER_LENGTH_BYTES: Range<usize> = 12..16;
-const CHECKSUM_BYTES: Range<usize> = 16..32;
-const HEADER_BYTES: Range<usize> = 32..128;
+pub(super) const CHECKSUM_BYTES: Range<usize> = 16..32;
+pub(super) const HEADER_END: usize = 128;
+const HEADER_BYTES: Range<usize> = CHECKSUM_BYTES.end..HEADER_END;
 const ALIGNMENT: usize = 64;
-const CHECKSUM_BLOCK: usize = 1 << 20;
-/// Up to this many bytes are copied or hashed on the calling thread, so that a small store starts no pool.
-pub(super) const SERIAL_BYTES: usize = 8 << 20;
+/// All that follows the checksum is hashed in blocks of this size.
+pub(super) const BLOCK_BYTES: usize = 1 << 20;
 
 const _: () =
     assert!(cfg!(all(target_endian = "little", target_pointer_width = "64")), "stores are mapped as they are");
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Header {
     pub vertices: u64,
     pub arcs: u64,
@@ -47,9 +46,9 @@ pub(super) struct Extras {
 }
 
 impl Extras {
-    fn version(self) -> u32 {
+    pub fn earliest_version(self) -> u32 {
         match self {
-            Self { rule_bytes: 1.., .. } => VERSION,
+            Self { rule_bytes: 1.., .. } => RULES_VERSION,
             _ if self == Self::default() => PLAIN_VERSION,
             _ => SHAPES_VERSION,
         }
@@ -72,12 +71,13 @@ pub(super) struct Layout {
     pub shape_points: Range<usize>,
     pub crs: Range<usize>,
     pub rules: Range<usize>,
-    pub has_names: bool,
+    pub header: Header,
     pub extras: Extras,
+    version: u32,
 }
 
 impl Layout {
-    pub fn of(header: &Header, extras: Extras) -> Self {
+    pub fn of(header: Header, extras: Extras, version: u32) -> Self {
         let (vertices, arcs) = (header.vertices as usize, header.arcs as usize);
         let mut end = HEADER_BYTES.end;
         let mut next = |length: usize| {
@@ -99,17 +99,51 @@ impl Layout {
             shape_points: next(size_of::<Position>() * extras.shape_points as usize),
             crs: next(extras.crs_bytes as usize),
             rules: next(extras.rule_bytes as usize),
-            has_names: header.name_bytes.is_some(),
+            header,
             extras,
+            version,
         }
     }
 
-    pub fn length(&self) -> usize {
-        match self.extras.version() {
+    /// The bytes that the checksum covers.
+    pub fn hashed(&self) -> Range<usize> {
+        let end = match self.version {
             PLAIN_VERSION => self.rows.end,
             SHAPES_VERSION => self.crs.end,
             _ => self.rules.end,
-        }
+        };
+        CHECKSUM_BYTES.end..end
+    }
+
+    pub fn has_block_table(&self) -> bool {
+        self.version == VERSION
+    }
+
+    /// Empty in the earlier versions.
+    pub fn block_table(&self) -> Range<usize> {
+        let hashed = self.hashed();
+        let count = if self.has_block_table() { hashed.len().div_ceil(BLOCK_BYTES) } else { 0 };
+        hashed.end..hashed.end + count * size_of::<u128>()
+    }
+
+    pub fn length(&self) -> usize {
+        self.block_table().end
+    }
+
+    /// With zeros for the checksum.
+    pub fn encode_header(&self) -> [u8; HEADER_END] {
+        let Self { header, extras, version, .. } = self;
+        let encoded = match *version {
+            PLAIN_VERSION => codec::encode(header),
+            SHAPES_VERSION => codec::encode(&(header, extras)),
+            _ => codec::encode(&(header, extras, extras.rule_bytes)),
+        };
+        let mut bytes = [0; HEADER_END];
+        bytes[..MAGIC.len()].copy_from_slice(MAGIC);
+        bytes[VERSION_BYTES].copy_from_slice(&version.to_le_bytes());
+        bytes[HEADER_LENGTH_BYTES].copy_from_slice(&(encoded.len() as u32).to_le_bytes());
+        bytes[HEADER_BYTES][..encoded.len()].copy_from_slice(&encoded);
+        bytes
     }
 
     /// Reads the header, and checks it against the length of the image.
@@ -136,7 +170,7 @@ impl Layout {
         };
         let is_within_limits = |(header, extras): &(Header, Extras)| {
             let lengths = [header.name_bytes.unwrap_or(0), extras.shape_points, extras.crs_bytes, extras.rule_bytes];
-            extras.version() == version
+            [extras.earliest_version(), VERSION].contains(&version)
                 && header.vertices <= MAX_VERTICES as u64
                 && header.arcs <= 2 * MAX_EDGES as u64
                 && lengths.iter().all(|&length| length <= image.len() as u64)
@@ -145,7 +179,7 @@ impl Layout {
             .and_then(decode)
             .filter(is_within_limits)
             .ok_or_else(|| StoreError::damaged("its header cannot be read"))?;
-        let layout = Self::of(&header, extras);
+        let layout = Self::of(header, extras, version);
         if layout.length() != image.len() {
             return Err(StoreError::damaged(format!(
                 "it has {} bytes, and should have {}",
@@ -157,43 +191,6 @@ impl Layout {
     }
 }
 
-/// Writes the header, and then the checksum of the header and the arrays.
-pub(super) fn seal(image: &mut [u8], header: &Header, extras: Extras) {
-    let version = extras.version();
-    let encoded = match version {
-        PLAIN_VERSION => codec::encode(header),
-        SHAPES_VERSION => codec::encode(&(header, extras)),
-        _ => codec::encode(&(header, extras, extras.rule_bytes)),
-    };
-    image[..MAGIC.len()].copy_from_slice(MAGIC);
-    image[VERSION_BYTES].copy_from_slice(&version.to_le_bytes());
-    image[HEADER_LENGTH_BYTES].copy_from_slice(&(encoded.len() as u32).to_le_bytes());
-    image[HEADER_BYTES][..encoded.len()].copy_from_slice(&encoded);
-    rewrite_checksum(image);
-}
-
-/// Makes the checksum match, so that tests and fuzzers reach the checks behind it.
-pub fn rewrite_checksum(image: &mut [u8]) {
-    if image.len() >= CHECKSUM_BYTES.end {
-        let checksum = computed_checksum(image);
-        image[CHECKSUM_BYTES].copy_from_slice(&checksum.to_le_bytes());
-    }
-}
-
-pub(super) fn stored_checksum(image: &[u8]) -> u128 {
-    u128::from_le_bytes(image[CHECKSUM_BYTES].try_into().expect("sixteen bytes"))
-}
-
-pub(super) fn computed_checksum(image: &[u8]) -> u128 {
-    hash(&image[CHECKSUM_BYTES.end..])
-}
-
-/// A hash of block hashes, which threads can share.
-pub(super) fn hash(bytes: &[u8]) -> u128 {
-    let blocks: Vec<u128> = if bytes.len() <= SERIAL_BYTES {
-        bytes.chunks(CHECKSUM_BLOCK).map(xxh3_128).collect()
-    } else {
-        bytes.par_chunks(CHECKSUM_BLOCK).map(xxh3_128).collect()
-    };
-    xxh3_128(bytemuck::cast_slice(&blocks))
+pub(super) fn blocks_of(bytes: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    bytes.clone().step_by(BLOCK_BYTES).map(move |start| start..bytes.end.min(start + BLOCK_BYTES))
 }

@@ -3,57 +3,52 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
+use super::{Labels, Position, Store};
+use crate::{Graph, MAX_MAGNITUDE, NO_VERTEX, NameList, Vertex};
 
-use super::{Position, Store};
-use crate::{Graph, MAX_MAGNITUDE, NO_VERTEX, Vertex};
-
-/// The vertices that one thread checks at a time.
-const BLOCK: usize = 1 << 15;
+const WRONG_OFFSETS: &str = "its arc offsets are inconsistent";
 /// Heads share this many slots, which stay in the cache. Only a clash of two calls for an exact look.
 const SLOTS: usize = 1 << 13;
 
-pub(super) fn validate(store: &Store) -> Result<(), &'static str> {
+pub(super) fn all_but_edges(store: &Store) -> Result<(), &'static str> {
     let graph = store.graph();
-    if graph.offsets[0] != 0
-        || !graph.offsets.is_sorted()
-        || graph.offsets[graph.vertex_count()] != graph.arc_count() as u64
-    {
-        return Err("its arc offsets are inconsistent");
-    }
     if !graph.prizes.iter().all(|prize| prize.abs() <= MAX_MAGNITUDE) || graph.compulsory.iter().any(|&flag| flag > 1) {
         return Err("a prize or a flag is out of range");
     }
-    let imbalance = (0..graph.vertex_count().div_ceil(BLOCK))
-        .into_par_iter()
-        .map(|block| {
-            check_arcs(graph, (block * BLOCK) as Vertex..((block + 1) * BLOCK).min(graph.vertex_count()) as Vertex)
-        })
-        .try_reduce(|| 0, |a, b| Ok(a.wrapping_add(b)))?;
-    if imbalance != 0 {
-        return Err("an edge is stored in one direction only");
-    }
-    if !store.rules.fit(graph) {
+    if !store.rules().fit(graph) {
         return Err("its rules do not fit its graph");
     }
-    validate_names(store)?;
-    validate_extras(store)
+    store.labels.names.iter().try_for_each(names)?;
+    extras(&store.labels)
 }
 
-fn validate_extras(store: &Store) -> Result<(), &'static str> {
-    let layout = &store.layout;
-    let ends: &[u64] = store.array(&layout.shape_ends);
+fn extras(Labels { shapes, fixed_cost, .. }: &Labels) -> Result<(), &'static str> {
     let is_finite = |&[x, y, z]: &Position| x.is_finite() && y.is_finite() && !z.is_infinite();
-    let is_sound = ends.is_sorted()
-        && ends.last().copied().unwrap_or(0) == layout.extras.shape_points
-        && store.array(&layout.shape_points).iter().all(is_finite)
-        && store.crs().is_some() == (layout.extras.crs_bytes > 0)
-        && store.fixed_cost().abs() <= MAX_MAGNITUDE;
-    is_sound.then_some(()).ok_or("its shapes, its reference system or its fixed cost are inconsistent")
+    let is_sound = shapes.ends.is_sorted()
+        && shapes.ends.last().copied().unwrap_or(0) == shapes.points.len() as u64
+        && shapes.points.iter().all(is_finite)
+        && fixed_cost.abs() <= MAX_MAGNITUDE;
+    is_sound.then_some(()).ok_or("its shapes or its fixed cost are inconsistent")
+}
+
+/// Returns the arcs of these vertices.
+pub(super) fn offsets(graph: Graph, tails: &Range<Vertex>) -> Result<Range<usize>, &'static str> {
+    let arcs = graph.arcs_of_run(tails);
+    let is_sound =
+        graph.offsets[tails.start as usize..=tails.end as usize].is_sorted() && arcs.end <= graph.arc_count();
+    is_sound.then_some(arcs).ok_or(WRONG_OFFSETS)
+}
+
+/// The `imbalance` is the sum of what [`arcs`] gives for all vertices.
+pub(super) fn edges_as_a_whole(graph: Graph, imbalance: u64) -> Result<(), &'static str> {
+    if graph.arcs_of_run(&graph.vertices()) != (0..graph.arc_count()) {
+        return Err(WRONG_OFFSETS);
+    }
+    (imbalance == 0).then_some(()).ok_or("an edge is stored in one direction only")
 }
 
 /// Returns a sum of arc hashes in which the two directions of an edge cancel.
-fn check_arcs(graph: Graph, tails: Range<Vertex>) -> Result<u64, &'static str> {
+pub(super) fn arcs(graph: Graph, tails: Range<Vertex>) -> Result<u64, &'static str> {
     let (mut last_tail, mut imbalance) = (vec![NO_VERTEX; SLOTS], 0u64);
     for tail in tails {
         let (mut previous, mut sound, mut may_repeat) = (0u128, true, false);
@@ -86,9 +81,8 @@ fn mix(word: u64) -> u64 {
     (product >> 64) as u64 ^ product as u64
 }
 
-fn validate_names(store: &Store) -> Result<(), &'static str> {
-    let (ends, bytes) = store.name_arrays();
-    let text = std::str::from_utf8(bytes).map_err(|_| "its names are not UTF-8")?;
+fn names(NameList { ends, text }: &NameList) -> Result<(), &'static str> {
+    let text = std::str::from_utf8(text).map_err(|_| "its names are not UTF-8")?;
     let sound = ends.is_sorted() && ends.iter().all(|&end| text.is_char_boundary(end as usize));
     sound.then_some(()).ok_or("its name offsets are inconsistent")
 }
@@ -102,8 +96,8 @@ mod tests {
     fn heads_that_share_a_slot_pass_and_repeated_ones_do_not() {
         let far = 1 + SLOTS as Vertex;
         let mut instance = Instance::from_edges(2 + SLOTS, &[Edge::new(0, 1, 1.0), Edge::new(0, far, 2.0)]);
-        assert!(check_arcs(instance.graph(), 0..1).is_ok());
+        assert!(arcs(instance.graph(), 0..1).is_ok());
         instance.heads[1] = 1;
-        assert!(check_arcs(instance.graph(), 0..1).is_err());
+        assert!(arcs(instance.graph(), 0..1).is_err());
     }
 }
