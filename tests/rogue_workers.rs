@@ -73,7 +73,8 @@ impl Mock {
                     .await;
                 return self;
             }
-            let task = decode_task(&payload).unwrap().complete(None).unwrap();
+            let task =
+                decode_task(&payload, &mut steinwald_proto::KeptTiles::default()).unwrap().complete(None).unwrap();
             let report = tokio::task::spawn_blocking(move || steinwald_worker::execute(&task, &Budget::unlimited()));
             self.report(id, &encode_report(&report.await.unwrap())).await;
         }

@@ -7,11 +7,11 @@ use prost::Message;
 use steinwald_graph::{Edge, Graph, Instance, MAX_EDGES, MAX_MAGNITUDE, MAX_VERTICES, Store, Tree, Vertex, verify};
 use steinwald_solver::bound::{MoatDistrict, ReducedCosts};
 use steinwald_solver::max_sum::{Decoder, Model, Settings};
-use steinwald_solver::partition::District;
+use steinwald_solver::partition::{District, Excerpt};
 
 use crate::task::{Job, Method, Outcome, Task, TaskGraph, Trial};
 use crate::wire;
-use crate::{ArcJob, district, moats, proof, region_wire};
+use crate::{ArcJob, KeptTiles, SentTiles, district, moats, proof, region_wire};
 
 /// In the order of their numbers in the `.proto` file, as are [`Decoder::ALL`].
 const METHODS: [Method; 3] = [Method::BranchAndBound, Method::ReduceAndCut, Method::BranchAndCut];
@@ -160,10 +160,10 @@ fn job_from_wire(job: wire::task::Job, graph: Graph) -> Result<Job, Malformed> {
     })
 }
 
-pub fn encode_task(task: &Task, seconds: Option<f64>) -> Vec<u8> {
+pub fn encode_task(task: &Task, seconds: Option<f64>, sent: &mut SentTiles) -> Vec<u8> {
     let graph = match &task.graph {
         TaskGraph::Shared(store) => wire::task::Graph::Checksum(store.checksum().to_le_bytes().into()),
-        TaskGraph::Region(region) => wire::task::Graph::Excerpt(region_wire::excerpt_to_wire(&region.excerpt())),
+        TaskGraph::Region(region) => wire::task::Graph::Excerpt(sent.excerpt(region)),
         TaskGraph::District(district) => wire::task::Graph::Excerpt(region_wire::excerpt_to_wire(&district.excerpt)),
         TaskGraph::Inline(instance) => {
             let graph = instance.graph();
@@ -184,32 +184,40 @@ pub fn encode_task(task: &Task, seconds: Option<f64>) -> Vec<u8> {
 }
 
 /// A task that may still need its graph fetched.
-pub struct ReceivedTask(wire::Task);
+pub struct ReceivedTask {
+    message: wire::Task,
+    /// Taken out of the message.
+    excerpt: Option<Excerpt>,
+}
 
-pub fn decode_task(payload: &[u8]) -> Result<ReceivedTask, Malformed> {
-    wire::Task::decode(payload).map(ReceivedTask).map_err(|error| Malformed(error.to_string()))
+/// The tasks of one connection must be decoded in the order in which they arrive.
+pub fn decode_task(payload: &[u8], kept: &mut KeptTiles) -> Result<ReceivedTask, Malformed> {
+    let mut message = wire::Task::decode(payload).map_err(|error| Malformed(error.to_string()))?;
+    let excerpt = match &mut message.graph {
+        Some(wire::task::Graph::Excerpt(excerpt)) => Some(kept.complete(std::mem::take(excerpt))?),
+        _ => None,
+    };
+    Ok(ReceivedTask { message, excerpt })
 }
 
 impl ReceivedTask {
     pub fn shared_graph(&self) -> Result<Option<u128>, Malformed> {
-        match &self.0.graph {
+        match &self.message.graph {
             Some(wire::task::Graph::Checksum(bytes)) => parse_checksum(bytes).map(Some),
             _ => Ok(None),
         }
     }
 
     pub fn time_limit(&self) -> Option<Duration> {
-        self.0.seconds.map(|seconds| Duration::try_from_secs_f64(seconds.min(1e9)).unwrap_or_default())
+        self.message.seconds.map(|seconds| Duration::try_from_secs_f64(seconds.min(1e9)).unwrap_or_default())
     }
 
     pub fn complete(self, shared: Option<Arc<Store>>) -> Result<Task, Malformed> {
-        let wire::Task { graph, start, seed, work, job, .. } = self.0;
-        let graph = match (graph, shared) {
-            (Some(wire::task::Graph::Inline(graph)), _) => TaskGraph::Inline(Arc::new(graph_from_wire(graph)?)),
-            (Some(wire::task::Graph::Checksum(_)), Some(store)) => TaskGraph::Shared(store),
-            (Some(wire::task::Graph::Excerpt(excerpt)), _) => {
-                TaskGraph::District(Arc::new(District::new(region_wire::excerpt_from_wire(excerpt)?)))
-            }
+        let wire::Task { graph, start, seed, work, job, .. } = self.message;
+        let graph = match (graph, shared, self.excerpt) {
+            (Some(wire::task::Graph::Inline(graph)), ..) => TaskGraph::Inline(Arc::new(graph_from_wire(graph)?)),
+            (Some(wire::task::Graph::Checksum(_)), Some(store), _) => TaskGraph::Shared(store),
+            (.., Some(excerpt)) => TaskGraph::District(Arc::new(District::new(excerpt))),
             _ => return Err(Malformed("the task has no graph".into())),
         };
         let mut task =
@@ -258,6 +266,10 @@ mod tests {
 
     use super::*;
 
+    fn sent_and_received(task: &Task) -> ReceivedTask {
+        decode_task(&encode_task(task, None, &mut SentTiles::default()), &mut KeptTiles::default()).unwrap()
+    }
+
     fn sample(job: Job) -> Task {
         let mut instance = Instance::from_edges(3, &[Edge::new(0, 1, 0.1), Edge::new(1, 2, 8e19)]);
         instance.set_compulsory(0);
@@ -294,7 +306,7 @@ mod tests {
         ];
         for job in METHODS.map(Job::Solve).into_iter().chain(sweeps).chain(others) {
             let task = sample(job);
-            let received = decode_task(&encode_task(&task, None)).unwrap().complete(None).unwrap();
+            let received = sent_and_received(&task).complete(None).unwrap();
             assert_eq!(format!("{received:?}"), format!("{task:?}"));
         }
     }
@@ -310,8 +322,10 @@ mod tests {
             |graph| graph.edges.as_mut().unwrap().ends[0] = 3,
         ];
         for (index, damage) in damages.into_iter().enumerate() {
-            let mut received = decode_task(&encode_task(&sample(Job::Bound), None)).unwrap();
-            let Some(wire::task::Graph::Inline(graph)) = &mut received.0.graph else { panic!("the graph is inline") };
+            let mut received = sent_and_received(&sample(Job::Bound));
+            let Some(wire::task::Graph::Inline(graph)) = &mut received.message.graph else {
+                panic!("the graph is inline")
+            };
             damage(graph);
             assert!(received.complete(None).is_err(), "damage {index}");
         }

@@ -6,6 +6,7 @@ mod arcs;
 mod chunks;
 mod convert;
 mod district;
+mod kept_tiles;
 mod moats;
 mod numbers;
 mod proof;
@@ -17,6 +18,7 @@ mod task;
 pub use arcs::ArcJob;
 pub use chunks::{Assembler, CHUNK_BYTES, MAX_MESSAGE_BYTES, chunks};
 pub use convert::{Malformed, ReceivedTask, decode_report, decode_task, encode_report, encode_task, parse_checksum};
+pub use kept_tiles::{KeptTiles, SentTiles};
 pub use region::{Depth, Region, RegionJob, RegionResult};
 pub use security::{Security, SecurityError, Token};
 pub use task::{

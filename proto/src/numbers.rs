@@ -55,29 +55,12 @@ pub(crate) fn reals_from_wire(numbers: Option<Numbers>) -> Result<Vec<f64>, Malf
     }
 }
 
-/// From the lowest bit of the first byte on.
-pub(crate) fn bits_to_wire(bits: &[bool]) -> Vec<u8> {
-    /// Multiplying by this gathers the lowest bit of each byte in the highest byte.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
-    let pack = |eight: [bool; 8]| (u64::from_le_bytes(eight.map(u8::from)).wrapping_mul(GATHER) >> 56) as u8;
-    let (whole_bytes, rest) = bits.as_chunks();
-    let last = (!rest.is_empty()).then(|| std::array::from_fn(|index| rest.get(index) == Some(&true)));
-    whole_bytes.iter().copied().chain(last).map(pack).collect()
-}
-
-pub(crate) fn bits_from_wire(bytes: &[u8], count: usize) -> Result<Vec<bool>, Malformed> {
-    if bytes.len() != count.div_ceil(8) {
-        return Err(Malformed("a list of bits has the wrong length".into()));
-    }
-    Ok((0..count).map(|index| bytes[index / 8] >> (index % 8) & 1 == 1).collect())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn numbers_of_every_width_and_bits_come_back_exactly() {
+    fn numbers_of_every_width_come_back_exactly() {
         for (wholes, width) in [([0, 255], 1), ([256, 1], 2), ([7, 65_536], 4)] {
             assert_eq!(wholes_to_wire(&wholes).unwrap().width, width);
             assert_eq!(wholes_from_wire(wholes_to_wire(&wholes)).unwrap(), wholes);
@@ -86,7 +69,5 @@ mod tests {
             assert_eq!(reals_to_wire(&reals).unwrap().width, width);
             assert_eq!(reals_from_wire(reals_to_wire(&reals)).unwrap(), reals);
         }
-        let bits: Vec<_> = (0..21).map(|index| index % 3 == 0).collect();
-        assert_eq!(bits_from_wire(&bits_to_wire(&bits), bits.len()).unwrap(), bits);
     }
 }

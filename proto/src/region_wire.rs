@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use steinwald_solver::Bits;
 use steinwald_solver::bound::{BoundShare, Residue};
 use steinwald_solver::improve::Tally;
 use steinwald_solver::partition::{Excerpt, Exchange, TreePart};
@@ -9,7 +10,7 @@ use steinwald_solver::reduce::ReducedRegion;
 
 use crate::convert::{Malformed, edges_from_wire, edges_to_wire, number_of, numbered, require};
 use crate::district::{reduction_from_wire, reduction_to_wire, windows_from_wire, windows_to_wire};
-use crate::numbers::{bits_from_wire, bits_to_wire, reals_from_wire, reals_to_wire, wholes_from_wire, wholes_to_wire};
+use crate::numbers::{reals_from_wire, reals_to_wire, wholes_from_wire, wholes_to_wire};
 use crate::region::{Depth, RegionJob, RegionResult};
 use crate::wire::{self, report::Detail, task::Job};
 
@@ -26,6 +27,7 @@ pub(crate) fn excerpt_to_wire(excerpt: &Excerpt) -> wire::Excerpt {
         heads: wholes_to_wire(&excerpt.heads),
         costs: reals_to_wire(&excerpt.costs),
         whole_arc_count: excerpt.whole_arc_count,
+        tiles: None,
     }
 }
 
@@ -44,6 +46,10 @@ pub(crate) fn excerpt_from_wire(excerpt: wire::Excerpt) -> Result<Excerpt, Malfo
     Ok(excerpt)
 }
 
+pub(crate) fn bits_from_wire(bytes: &[u8], count: usize) -> Result<Bits, Malformed> {
+    Bits::from_bytes(bytes, count).ok_or_else(|| Malformed("a list of bits has the wrong length".into()))
+}
+
 fn residue_to_wire(residue: &Residue) -> Option<wire::Residue> {
     Some(wire::Residue { costs: reals_to_wire(&residue.costs), penalties: reals_to_wire(&residue.penalties) })
 }
@@ -58,7 +64,7 @@ pub(crate) fn job_to_wire(job: &RegionJob) -> Job {
         RegionJob::Reduce(depth) => Job::ReduceRegion(wire::ReduceRegion { depth: number_of(&DEPTHS, depth) }),
         RegionJob::Improve(windows, part) => Job::ImproveRegion(wire::ImproveRegion {
             windows: Some(windows_to_wire(*windows)),
-            used: bits_to_wire(&part.is_used),
+            used: part.is_used.to_bytes(),
             anchors: part.anchors.iter().flat_map(|&(anchor, group)| [anchor, group]).collect(),
         }),
         RegionJob::Bound { root, residue, .. } => {

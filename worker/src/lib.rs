@@ -16,6 +16,6 @@ mod status;
 pub use cache::check_graph_folder;
 pub use client::run;
 pub use execute::execute;
-pub use memory::{Reservation, available_memory, when_memory_allows};
+pub use memory::{Reservation, available_memory, limit_tasks, runs_fitting_task, when_memory_allows};
 pub use options::{Options, WorkerError};
 pub use region::Unpacked;

@@ -11,8 +11,8 @@ use steinwald_proto::wire::coordinator_client::CoordinatorClient;
 use steinwald_proto::wire::coordinator_message::Kind as Order;
 use steinwald_proto::wire::worker_message::Kind as Message;
 use steinwald_proto::{
-    Assembler, JOB_LEVEL, MAX_MESSAGE_BYTES, Outcome, PROTOCOL, RELEASE, Task, TaskId, Token, chunks, decode_task,
-    encode_report, wire,
+    Assembler, JOB_LEVEL, KeptTiles, MAX_MESSAGE_BYTES, Malformed, Outcome, PROTOCOL, RELEASE, ReceivedTask, Task,
+    TaskId, Token, chunks, decode_task, encode_report, wire,
 };
 use steinwald_solver::Budget;
 use tokio::sync::{Mutex, mpsc, oneshot, watch};
@@ -29,6 +29,9 @@ use crate::status::describe;
 
 /// A busy worker gets its next task within this time, and would only have to map the memory again.
 const IDLE_AFTER: Duration = Duration::from_secs(1);
+/// Kept tiles take one part in this many of the worker's memory, up to what holds a few million vertices.
+const MEMORY_PER_KEPT_TILES: u64 = 8;
+const MOST_TILE_BYTES: u64 = 192 << 20;
 
 pub(crate) enum Ending {
     Finished,
@@ -52,6 +55,7 @@ pub(crate) struct Session {
     orders: Streaming<wire::CoordinatorMessage>,
     heartbeat: Duration,
     assembler: Assembler,
+    tiles: KeptTiles,
     largest_task: usize,
     /// A task that is too large, and whose remaining chunks are dropped.
     refused: Option<TaskId>,
@@ -81,13 +85,16 @@ impl Session {
         let (token, name) = (options.security.token.clone(), options.name.clone());
         let mut link =
             Link { client, token, name: name.clone(), cache: Arc::clone(cache), outbox, reporting: Arc::default() };
+        let memory_bytes = crate::available_memory().min(options.memory_bytes.unwrap_or(u64::MAX));
+        let tile_bytes = (memory_bytes / MEMORY_PER_KEPT_TILES).min(MOST_TILE_BYTES);
         link.send(Message::Hello(wire::Hello {
             protocol: PROTOCOL,
             release: RELEASE.into(),
             name,
             slots: options.slots as u32,
             job_level: JOB_LEVEL,
-            memory_bytes: Some(crate::available_memory().min(options.memory_bytes.unwrap_or(u64::MAX))),
+            memory_bytes: Some(memory_bytes - tile_bytes),
+            tile_bytes,
         }))
         .await;
         let request = link.request(ReceiverStream::new(outgoing));
@@ -109,6 +116,7 @@ impl Session {
             orders,
             heartbeat,
             assembler: Assembler::default(),
+            tiles: KeptTiles::new(tile_bytes),
             largest_task,
             refused: None,
             held: HashMap::new(),
@@ -176,7 +184,10 @@ impl Session {
         }
         match self.assembler.add(chunk, self.largest_task) {
             Ok(None) => {}
-            Ok(Some(payload)) => self.start(task, Ok(payload)),
+            Ok(Some(payload)) => {
+                let received = decode_task(&payload, &mut self.tiles);
+                self.start(task, received.map_err(malformed));
+            }
             // Hanging up would look like a crash, and the task would come again.
             Err(error) if self.assembler.open() == Some(task) => {
                 self.assembler = Assembler::default();
@@ -188,14 +199,14 @@ impl Session {
         Ok(())
     }
 
-    fn start(&mut self, task: TaskId, payload: Result<Vec<u8>, String>) {
+    fn start(&mut self, task: TaskId, received: Result<ReceivedTask, String>) {
         let mut link = self.link.clone();
         let stop = Arc::new(AtomicBool::new(false));
         let silenced = Arc::new(AtomicBool::new(false));
         let task_stop = Arc::clone(&stop);
         let task_silenced = Arc::clone(&silenced);
         let handle = self.running.spawn(async move {
-            let report = async { link.run(payload?, task_stop).await }.await;
+            let report = async { link.run(received?, task_stop).await }.await;
             if let Err(cause) = &report {
                 warn!(task, cause, "a task failed");
             }
@@ -223,10 +234,7 @@ impl Link {
         let _ = self.outbox.send(wire::WorkerMessage { kind: Some(message) }).await;
     }
 
-    async fn run(&mut self, payload: Vec<u8>, stop: Arc<AtomicBool>) -> Result<Outcome, String> {
-        let malformed = |error| format!("the task is malformed: {error}");
-        let received = decode_task(&payload).map_err(malformed)?;
-        drop(payload);
+    async fn run(&mut self, received: ReceivedTask, stop: Arc<AtomicBool>) -> Result<Outcome, String> {
         let budget = Budget::new(received.time_limit().map(|limit| Instant::now() + limit), stop);
         let shared = match received.shared_graph().map_err(malformed)? {
             Some(checksum) => {
@@ -261,11 +269,14 @@ impl Link {
     }
 }
 
+fn malformed(error: Malformed) -> String {
+    format!("the task is malformed: {error}")
+}
+
 fn execute_in_turn(task: Arc<Task>, budget: Budget, done: oneshot::Sender<Result<Outcome, String>>) {
     when_memory_allows(&Arc::clone(&task), move |reservation| {
         rayon::spawn(move || {
-            let report = crate::execute(&task, &budget);
-            drop(reservation);
+            let report = reservation.run(|| crate::execute(&task, &budget));
             drop(done.send(report));
         });
     });

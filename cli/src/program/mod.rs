@@ -3,6 +3,7 @@
 pub(crate) mod args;
 pub(crate) mod failure;
 mod logging;
+mod memory;
 pub(crate) mod output;
 mod progress;
 mod report;
@@ -21,6 +22,7 @@ use args::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use failure::{Failure, Outcome};
 use indicatif::ProgressBar;
+use memory::Memory;
 use signals::Signals;
 
 /// What differs between the executable and the Python package's command.
@@ -45,6 +47,10 @@ pub fn run_program(arguments: impl IntoIterator<Item = OsString>, host: &Host) -
 }
 
 fn run(command: Command, host: &Host, signals: Signals, began: Instant, terminal: Option<ProgressBar>) -> Outcome<u8> {
+    command.memory().map_or(Ok(()), Memory::enforce)?;
+    if !matches!(command, Command::Solve(_) | Command::Worker(_)) {
+        progress::show_stages(terminal.clone(), began)?;
+    }
     match command {
         Command::Solve(solve) => return solve::run(*solve, host, &*signals.set_flag()?, began, terminal),
         Command::Worker(worker) => worker::run(worker, signals.set_flag()?),

@@ -1,4 +1,4 @@
-//! Shows how a solve is going, and how it went.
+//! Shows how a command is going, and how a solve went.
 
 use std::time::{Duration, Instant};
 
@@ -6,8 +6,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 use steinwald_coordinator::cluster::Ledger;
 use steinwald_coordinator::{Run, Snapshot};
 use steinwald_formats::solution::Answer;
-use steinwald_graph::relative_gap;
+use steinwald_graph::{Stage, StageProgress, relative_gap};
 use tracing::info;
+
+use crate::program::failure::{Failure, Outcome};
 
 const REDRAW: Duration = Duration::from_millis(100);
 /// In a pipe there is a line when something has changed, but not more often than this.
@@ -37,6 +39,28 @@ pub fn percent_gap(objective: Option<f64>, bound: Option<f64>) -> Option<String>
     objective.zip(bound).map(|(objective, bound)| percent(relative_gap(objective, bound)))
 }
 
+fn describe(StageProgress { name, percent }: StageProgress) -> String {
+    percent.map_or(name.into(), |percent| format!("{name}, {percent}%"))
+}
+
+/// For the commands that solve nothing. It goes on until the process ends, and a short command shows nothing.
+pub fn show_stages(terminal: Option<ProgressBar>, began: Instant) -> Outcome {
+    let show = move || {
+        std::thread::sleep(BETWEEN_LINES);
+        loop {
+            let seconds = began.elapsed().as_secs();
+            let stage = Stage::current().map_or("working".into(), describe);
+            match &terminal {
+                Some(line) => line.set_message(format!("{stage} | {seconds} s")),
+                None => info!(seconds, stage, "progress"),
+            }
+            std::thread::sleep(if terminal.is_some() { REDRAW } else { LONGEST_SILENCE });
+        }
+    };
+    let started = std::thread::Builder::new().name("progress".into()).spawn(show);
+    started.map(drop).map_err(|error| Failure::runtime(format!("cannot start threads: {error}")))
+}
+
 pub struct Progress<'a> {
     run: &'a Run,
     terminal: Option<ProgressBar>,
@@ -61,9 +85,11 @@ impl<'a> Progress<'a> {
             percent_gap(now.objective, now.lower_bound),
             self.limit.map(|limit| limit.saturating_sub(elapsed).as_secs()),
         );
+        let stage = Stage::current().map(describe);
         if let Some(line) = &self.terminal {
             let parts = [
                 Some(if now.round > 0 { format!("round {}: {}", now.round, now.phase) } else { now.phase.into() }),
+                stage,
                 now.objective.map(|objective| format!("best {}", short(objective))),
                 gap.map(|gap| format!("gap {gap}")),
                 Some(if workers > 0 { format!("{workers} workers") } else { "local threads".into() }),
@@ -77,6 +103,7 @@ impl<'a> Progress<'a> {
                 seconds = elapsed.as_secs(),
                 round = now.round,
                 phase = now.phase,
+                stage,
                 objective = now.objective,
                 gap,
                 workers,

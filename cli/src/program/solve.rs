@@ -95,7 +95,7 @@ fn open_cluster(flags: &Solve, host: &Host, run: &Run) -> Outcome<(Option<Server
         info!(%address, "listening for workers");
     }
     run.cluster.await_workers(awaited);
-    Ok((Some(server), SpawnedWorkers::start(&host.launcher, count, address, &security)?))
+    Ok((Some(server), SpawnedWorkers::start(&host.launcher, count, address, &security, &flags.memory)?))
 }
 
 fn load(flags: &Solve) -> Outcome<(Arc<Store>, Settings)> {

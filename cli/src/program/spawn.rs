@@ -8,6 +8,7 @@ use steinwald_coordinator::cluster::Cluster;
 use steinwald_proto::{Security, Token};
 
 use crate::program::failure::{Failure, Outcome};
+use crate::program::memory::Memory;
 
 pub fn random_secret() -> Outcome<Token> {
     let word = || getrandom::u64().map_err(|error| Failure::runtime(format!("cannot draw a token: {error}")));
@@ -19,7 +20,13 @@ pub fn random_secret() -> Outcome<Token> {
 pub struct SpawnedWorkers(Vec<Child>);
 
 impl SpawnedWorkers {
-    pub fn start(launcher: &[OsString], count: usize, mut address: SocketAddr, security: &Security) -> Outcome<Self> {
+    pub fn start(
+        launcher: &[OsString],
+        count: usize,
+        mut address: SocketAddr,
+        security: &Security,
+        memory: &Memory,
+    ) -> Outcome<Self> {
         if address.ip().is_unspecified() {
             address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
         }
@@ -31,7 +38,8 @@ impl SpawnedWorkers {
         }
         let failure = |error| Failure::runtime(format!("cannot start a worker process: {error}"));
         // Each would otherwise count on all the memory that is free.
-        let mebibytes_each = ((steinwald_worker::available_memory() >> 20) / count.max(1) as u64).min(u32::MAX.into());
+        let share = steinwald_worker::available_memory() / count.max(1) as u64;
+        let mebibytes_each = (memory.given_bytes().unwrap_or(share).min(share) >> 20).min(u32::MAX.into());
         let mut workers = Self::default();
         for index in 1..=count {
             let program = launcher.first().map_or_else(std::env::current_exe, |program| Ok(program.into()));
@@ -48,6 +56,9 @@ impl SpawnedWorkers {
                 &address.to_string(),
             ]);
             command.args(["--memory", &mebibytes_each.to_string()]);
+            if let Some(folder) = memory.given_folder() {
+                command.arg("--temp-dir").arg(folder);
+            }
             command.args(["--name", &format!("local-{index}")]).args(security.insecure.then_some("--insecure"));
             // The environment, unlike the arguments, is hidden from other users.
             command.envs(security.token.as_ref().map(|token| (Token::VARIABLE, token.expose())));

@@ -28,7 +28,7 @@ pub fn run(flags: Worker, leaving: Arc<AtomicBool>) -> Outcome {
             .name
             .unwrap_or_else(|| format!("{}-{}", gethostname::gethostname().to_string_lossy(), std::process::id())),
         slots,
-        memory_bytes: flags.memory.map(|mebibytes| u64::from(mebibytes) << 20),
+        memory_bytes: flags.memory.given_bytes(),
         release_memory: crate::allocator::release_memory,
         tls_name: flags.tls_name,
         cache_folder: flags.cache_dir,

@@ -11,6 +11,7 @@ use steinwald_solver::{is_better, mix_seed, random};
 use tracing::debug;
 
 use super::moats::{MoatBound, SavedMoats};
+use super::tiles::Tiles;
 use super::tuning::arcs::{
     ARC_PASSES, ARC_PATIENCE, ARC_SEARCH_EFFORT, ARC_SEARCH_GROWTH, FEWEST_ARC_DISTRICTS, LARGE_ARC_SIZE,
     SMALLEST_ARC_WINDOW,
@@ -64,7 +65,8 @@ struct Pass {
 pub(crate) fn run(context: &Context, arcs: &Arcs) {
     let whole = Directed::new(context.graph(), &arcs.entering, arcs.root);
     let mut search = Passes::new(ArcSearch::new(context, arcs, &whole));
-    let mut moats = Passes::new(MoatBound::new(context, whole.graph, 0.0, SavedMoats::default()));
+    let tiles = Tiles::new(None, context.settings.seed);
+    let mut moats = Passes::new(MoatBound::new(context, whole.graph, &tiles, 0.0, SavedMoats::default()));
     let _phase = context.monitor.enter("tasks");
     let mut queue = context.cluster.queue(context.budget);
     while !context.is_proven() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use steinwald_graph::Store;
+use steinwald_graph::{Stage, Store};
 use steinwald_proto::{Depth, Detail, Outcome, Region, RegionJob, RegionResult, Task};
 use steinwald_solver::construct::fgw;
 use steinwald_solver::partition::{Tile, Tiling};
@@ -45,11 +45,16 @@ pub(super) fn reduce_by_region<'a>(
 ) -> Option<(Kernel<'a>, Vec<u32>)> {
     let budget = context.budget;
     let regions = tiling.cover(size, &mut random(context.settings.seed));
-    let job = Reduction { store, tiling, depth, budget, regions, assembly: Assembly::new(store.graph(), tiling) };
+    let stage = Stage::begin(if depth == Depth::Sketch { "growing forests" } else { "reducing" }, regions.len() as u64);
+    let region_count = regions.len();
+    let assembly = Assembly::new(store.graph(), tiling);
+    let job = Reduction { store, tiling, depth, budget, regions, assembly, stage };
     let seconds_at_start = budget.seconds_left();
-    let goes_on = |_: &mut Reduction| {
+    let goes_on = |job: &mut Reduction| {
         // Workers that are slow or frozen must not leave a run with a time limit without a fair tree.
-        let is_late = budget.seconds_left().zip(seconds_at_start).is_some_and(|(left, all)| left < LATE_SHARE * all);
+        let time_left = budget.seconds_left().zip(seconds_at_start).map_or(1.0, |(left, all)| left / all);
+        let regions_left = 1.0 - job.assembly.region_count() as f64 / region_count as f64;
+        let is_late = time_left < LATE_SHARE.min(regions_left);
         if is_late && context.incumbent.best().is_none() {
             context.publish(fgw(context.graph(), budget));
         }
@@ -66,6 +71,7 @@ struct Reduction<'a, 'b> {
     budget: &'b Budget,
     regions: Vec<Vec<Tile>>,
     assembly: Assembly<'a, 'b>,
+    stage: Stage,
 }
 
 impl PassJob for Reduction<'_, '_> {
@@ -88,6 +94,7 @@ impl PassJob for Reduction<'_, '_> {
     }
 
     fn merge(&mut self, region: Arc<Region>, outcome: Option<Outcome>) {
+        self.stage.advance(1);
         match outcome.map(|outcome| outcome.detail) {
             _ if self.budget.is_interrupted() => {}
             Some(Detail::Region(RegionResult::Reduced(reduced))) => self.assembly.add(&region.tiles, Some(*reduced)),

@@ -64,7 +64,6 @@ impl<'a> RegionBound<'a> {
             bound.passes.push(tiling.cover(size, &mut random).into_iter().enumerate().map(region).collect());
         }
         bound.root = reduced.graph().compulsory_vertices().next();
-        bound.residue = Residue::untouched(reduced.graph());
         Passes::with_journal(bound, context.journal(JOURNAL_NAME, &reduced.store, "ascent"))
     }
 
@@ -86,6 +85,10 @@ impl PassJob for RegionBound<'_> {
             return Vec::new();
         };
         debug!(regions = regions.len(), bound = self.reduced.offset() + self.lower_bound, "began a pass of the bound");
+        // It is as large as the graph, and a run that ends early never needs it.
+        if self.residue.penalties.is_empty() {
+            self.residue = Residue::untouched(self.reduced.graph());
+        }
         self.from_earlier_passes = self.lower_bound;
         self.shares = vec![BoundShare::default(); regions.len()];
         regions

@@ -3,7 +3,6 @@
 //! A district waits only for the open districts that overlap it. So one pass begins while the last is still
 //! running, and no worker waits for the slowest task. All of this takes time in proportion to the tiles.
 
-use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
@@ -19,7 +18,7 @@ pub(super) type Serial = u64;
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Districts {
     pub layout: Option<Layout>,
-    /// The largest first, so that the last to end is a small one. A district loses its tiles when it is planned.
+    /// In the order in which they go out. A district loses its tiles when it is planned.
     tiles: Vec<Vec<Tile>>,
     /// By district: how many open tickets hold some of its tiles.
     blockers: Vec<u32>,
@@ -39,7 +38,7 @@ impl Districts {
         random: &mut Random,
     ) -> Self {
         let mut tiles = partition(tiling, tree, layout, random).members();
-        tiles.sort_by_cached_key(|tiles| Reverse(tiling.vertex_count(tiles)));
+        tiling.sort_for_work(&mut tiles);
         let mut district_of = vec![None; tiling.graph().vertex_count()];
         for (district, tiles) in tiles.iter().enumerate() {
             tiles.iter().for_each(|&tile| district_of[tile as usize] = Some(district));

@@ -6,7 +6,7 @@ use steinwald_solver::improve::vnd;
 
 use super::reduced::Reduced;
 use super::stitch::Stitched;
-use super::tuning::guide::{DESCENT_EFFORT, DESCENT_WORK};
+use super::tuning::guide::{ALWAYS_STITCHED_SIZE, DESCENT_EFFORT, DESCENT_WORK};
 use super::tuning::methods::{EXACT_SIZE, LARGE_SIZE};
 
 const JOURNAL_NAME: &str = "guide.swj";
@@ -41,10 +41,14 @@ pub(super) fn guide(reduced: &Reduced) -> Option<Scored> {
 fn grow(reduced: &Reduced) -> Option<Scored> {
     let context = reduced.context;
     let graph = reduced.graph();
-    if reduced.is_reduced_by_region && graph.size() > LARGE_SIZE {
+    let is_huge = reduced.has_districts && graph.size() > ALWAYS_STITCHED_SIZE;
+    if is_huge || (reduced.is_reduced_by_region && graph.size() > LARGE_SIZE) {
         let journal = context.journal(JOURNAL_NAME, &reduced.store, "sketch");
         match Stitched::new(context, &reduced.store, reduced.tiling(), journal) {
-            Some(stitched) => return Some(stitched.lift(context.budget)),
+            Some(stitched) => {
+                context.incumbent.announce(reduced.offset() + stitched.objective());
+                return Some(stitched.lift(context.budget));
+            }
             None if context.budget.is_interrupted() => return None,
             None => {}
         }

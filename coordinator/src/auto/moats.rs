@@ -2,17 +2,17 @@
 //!
 //! It runs only with a time limit. Nothing else depends on it, so its results are merged as they arrive.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use steinwald_graph::{Graph, Vertex};
 use steinwald_proto::{Detail, Job, Outcome, Task, TaskGraph};
-use steinwald_solver::bound::{Moat, MoatDistrict, SharedMoats, moat_width};
-use steinwald_solver::partition::covering;
+use steinwald_solver::bound::{MoatDistrict, MoatList, SharedMoats, moat_width};
+use steinwald_solver::partition::Tile;
 use steinwald_solver::{mix_seed, random};
 use tracing::debug;
 
+use super::tiles::Tiles;
 use super::tuning::bound::ASCENT_EFFORT;
 use super::tuning::moats::{
     FAILED_DISTRICT_RATIO, FEWEST_DISTRICT_MOATS, FEWEST_MOAT_STEPS, FIRST_STEPS_PER_WIDTH, FIRST_WIDE_PASS,
@@ -44,11 +44,12 @@ impl Default for Course {
 }
 
 /// The root and the moats are there from the first pass on.
-pub(super) type SavedMoats<Moats = Vec<Moat>> = (Course, Option<(Vertex, Moats)>);
+pub(super) type SavedMoats<Moats = MoatList> = (Course, Option<(Vertex, Moats)>);
 
 pub(super) struct MoatBound<'a> {
     context: &'a Context<'a>,
     graph: Graph<'a>,
+    tiles: &'a Tiles,
     /// What reductions have taken out of the graph, for the log.
     offset: f64,
     moats: Option<SharedMoats<'a>>,
@@ -61,10 +62,17 @@ pub(super) struct MoatBound<'a> {
 }
 
 impl<'a> MoatBound<'a> {
-    pub fn new(context: &'a Context<'a>, graph: Graph<'a>, offset: f64, (course, moats): SavedMoats) -> Self {
+    pub fn new(
+        context: &'a Context<'a>,
+        graph: Graph<'a>,
+        tiles: &'a Tiles,
+        offset: f64,
+        (course, moats): SavedMoats,
+    ) -> Self {
         Self {
             context,
             graph,
+            tiles,
             offset,
             moats: moats.map(|(root, moats)| SharedMoats::resume(graph, root, moats)),
             course,
@@ -74,7 +82,7 @@ impl<'a> MoatBound<'a> {
         }
     }
 
-    pub fn saved(&self) -> SavedMoats<&[Moat]> {
+    pub fn saved(&self) -> SavedMoats<&MoatList> {
         (self.course, self.moats.as_ref().map(SharedMoats::saved))
     }
 
@@ -90,7 +98,7 @@ impl<'a> MoatBound<'a> {
         self.moats.as_ref().map_or(0.0, SharedMoats::lower_bound)
     }
 
-    fn begin_pass(&mut self, lanes: usize) -> Option<Vec<Vec<Vertex>>> {
+    fn begin_pass(&mut self, lanes: usize) -> Option<Vec<Vec<Tile>>> {
         if std::mem::take(&mut self.net_failures) > 0 {
             self.course.largest_district = self.district_size / FAILED_DISTRICT_RATIO;
         }
@@ -104,9 +112,7 @@ impl<'a> MoatBound<'a> {
         debug!(pass = self.course.passes, size = self.district_size, bound, "began a pass of moats");
         moats.begin_pass();
         let mut random = random(mix_seed(self.context.settings.seed, self.course.passes.into()));
-        let mut districts = covering(self.graph, self.district_size, &mut random).members();
-        districts.sort_by_key(|members| Reverse(members.len()));
-        Some(districts)
+        Some(self.tiles.of(self.graph).cover(self.district_size, &mut random))
     }
 
     /// As large as keeps the lanes busy, because every boundary holds some cuts back.
@@ -132,16 +138,16 @@ pub(super) fn usual_district_size(vertex_count: usize, terminal_count: usize) ->
 }
 
 impl PassJob for MoatBound<'_> {
-    type Region = Vec<Vertex>;
+    type Region = Vec<Tile>;
     type Receipt = MoatReceipt;
 
-    fn lay_out(&mut self, backlog: Backlog) -> Vec<Vec<Vertex>> {
+    fn lay_out(&mut self, backlog: Backlog) -> Vec<Vec<Tile>> {
         let lanes = self.most_open(backlog.capacity);
         let is_due = self.has_begun() && backlog.is_empty() && lanes > 0 && backlog.capacity.has_room;
         is_due.then(|| self.begin_pass(lanes)).flatten().unwrap_or_default()
     }
 
-    fn due(&self, _: &Vec<Vertex>) -> Due {
+    fn due(&self, _: &Vec<Tile>) -> Due {
         Due::OnArrival
     }
 
@@ -150,9 +156,12 @@ impl PassJob for MoatBound<'_> {
         if slots > 1 { slots / 2 } else { usize::from(self.course.work <= self.search_work) }
     }
 
-    fn cut(&mut self, members: Vec<Vertex>) -> Option<(MoatReceipt, Task)> {
+    fn cut(&mut self, tiles: Vec<Tile>) -> Option<(MoatReceipt, Task)> {
+        let tiling = self.tiles.of(self.graph);
+        let mut members: Vec<_> = tiles.iter().flat_map(|&tile| tiling.vertices(tile)).collect();
+        members.sort_unstable();
         let moats = self.moats.as_mut()?;
-        let width = moat_width(self.graph.vertex_count(), moats.saved().1.len());
+        let width = moat_width(self.graph.vertex_count(), moats.saved().1.count());
         let first_steps = ((FIRST_STEPS_PER_WIDTH * width) as u32).max(FEWEST_MOAT_STEPS);
         let steps = first_steps << (self.course.passes - 1).min(MOAT_STEP_DOUBLINGS);
         let (instance, given) = moats.district(&members, steps);

@@ -20,6 +20,7 @@ mod reduced;
 mod search;
 mod stitch;
 mod ticket;
+mod tiles;
 mod tuning;
 
 use std::sync::Arc;

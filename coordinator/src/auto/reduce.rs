@@ -1,6 +1,6 @@
 //! Makes the reduced graph: by region on the workers if the graph has tiles, and here if not.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use steinwald_graph::separated_compulsory_pair;
 use steinwald_proto::Depth;
@@ -12,6 +12,7 @@ use tracing::{debug, warn};
 use super::assemble::{affordable_depth, reduce_by_region};
 use super::early::first_tree;
 use super::reduced::Reduced;
+use super::tiles::Tiles;
 use super::tuning::methods::{EXACT_SIZE, LARGE_SIZE};
 use super::tuning::reduction::{
     REDUCTION_REGION, REDUCTION_WORK, SECOND_REDUCTION_SIZE, WORTHWHILE_COPY, WORTHWHILE_QUICK_REDUCTION,
@@ -64,7 +65,7 @@ pub(super) fn reduce<'a>(
         terminal_count: graph.terminals().count(),
         store,
         lifting,
-        tiling: tiling.map_or_else(OnceLock::new, OnceLock::from),
+        tiles: Tiles::new(tiling, context.settings.seed),
         known_tree,
         first_tree,
         has_districts,

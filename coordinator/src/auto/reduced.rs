@@ -1,17 +1,17 @@
 //! The reduced graph that the search works on, and the ways between it and the original graph.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use steinwald_graph::{DisjointSets, Graph, Store, Tree};
 use steinwald_solver::construct::mstg;
 use steinwald_solver::partition::Tiling;
 use steinwald_solver::reduce::Lifting;
-use steinwald_solver::{Random, Scored, Standing, max_sum, random};
+use steinwald_solver::{Random, Scored, Standing, max_sum};
 
 use super::locality::has_good_cuts;
 use super::plan::Shape;
+use super::tiles::Tiles;
 use super::tuning::bound::DISTRICT_BOUND_TERMINALS;
-use super::tuning::districts::TILE_SIZE;
 use super::tuning::methods::{LARGE_SIZE, USUAL_DEPTH};
 use super::tuning::proof::PATIENT_PROOF_SIZE;
 use crate::context::Context;
@@ -21,8 +21,7 @@ pub(super) struct Reduced<'a> {
     pub store: Arc<Store>,
     /// None if the store is the original one.
     pub lifting: Option<Lifting>,
-    /// Set from the start if the tiles of the original graph serve for this one.
-    pub tiling: OnceLock<Arc<Tiling>>,
+    pub tiles: Tiles,
     /// Trees of the original graph: the user's or the checkpoint's, and one that was built beside the reductions.
     pub known_tree: Option<Arc<Scored>>,
     pub first_tree: Option<Scored>,
@@ -63,13 +62,8 @@ impl Reduced<'_> {
         Scored::new(self.graph(), projected.expect("reductions keep a tree"))
     }
 
-    /// A small graph is partitioned vertex by vertex.
     pub fn tiling(&self) -> &Arc<Tiling> {
-        let graph = self.graph();
-        self.tiling.get_or_init(|| match graph.size() > LARGE_SIZE {
-            true => Arc::new(Tiling::grow(graph, TILE_SIZE, &mut random(self.context.settings.seed))),
-            false => Arc::new(Tiling::of_single_vertices(graph)),
-        })
+        self.tiles.of(self.graph())
     }
 
     pub fn is_bounded_by_district(&self) -> bool {

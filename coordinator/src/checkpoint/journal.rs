@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::Path;
 
 use steinwald_proto::{Outcome, decode_report, encode_report};
@@ -20,7 +21,9 @@ const VERSION: u64 = 1;
 pub(crate) struct Journal {
     /// None once writing has failed.
     file: Option<File>,
-    known: HashMap<u64, Vec<u8>>,
+    /// What an earlier run left, until all of it has been recalled, and the place of each region in it.
+    earlier: Vec<u8>,
+    known: HashMap<u64, Range<usize>>,
     budget: Budget,
 }
 
@@ -40,7 +43,8 @@ impl Journal {
         let mut sound_length = 0;
         if let Some(mut rest) = bytes.strip_prefix(header.as_slice()) {
             while let Some((region, payload)) = take_entry(&mut rest) {
-                known.insert(region, payload.to_vec());
+                let end = bytes.len() - rest.len();
+                known.insert(region, end - payload.len()..end);
             }
             sound_length = (bytes.len() - rest.len()) as u64;
         }
@@ -52,11 +56,15 @@ impl Journal {
         if !known.is_empty() {
             info!(regions = known.len(), "resumed finished regions from the checkpoint");
         }
-        Ok(Self { file: Some(file), known, budget: budget.detached() })
+        Ok(Self { file: Some(file), earlier: bytes, known, budget: budget.detached() })
     }
 
     pub fn recall(&mut self, region: u64) -> Option<Outcome> {
-        decode_report(&self.known.remove(&region)?).ok()?.ok()
+        let report = decode_report(&self.earlier[self.known.remove(&region)?]);
+        if self.known.is_empty() {
+            self.earlier = Vec::new();
+        }
+        report.ok()?.ok()
     }
 
     /// After an interruption nothing is recorded, since the task may have been cut short.

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use tracing::{debug, warn};
 
+use super::pace::LEAST_PAUSE_PER_COST;
 use super::{Checkpoint, SearchState};
 use crate::Monitor;
 
@@ -57,7 +58,8 @@ impl<'a> Keeper<'a> {
                 let began = Instant::now();
                 self.save();
                 saved = (now.objective, now.lower_bound);
-                pause = (PAUSE_PER_SAVE * began.elapsed()).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+                let cost = began.elapsed();
+                pause = (PAUSE_PER_SAVE * cost).clamp(SHORTEST_PAUSE, LONGEST_PAUSE).max(LEAST_PAUSE_PER_COST * cost);
             }
         }
     }

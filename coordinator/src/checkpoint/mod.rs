@@ -39,6 +39,7 @@ pub(crate) struct SearchState {
     /// Names the layout of the bytes, and the graph that they belong to.
     #[serde(deserialize_with = "codec::text")]
     pub tag: String,
+    #[serde(with = "codec::bytes")]
     pub bytes: Vec<u8>,
 }
 

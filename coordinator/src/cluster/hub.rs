@@ -176,8 +176,7 @@ impl Hub {
         let budget = Budget::new(open.deadline, Arc::clone(&open.stop));
         steinwald_worker::when_memory_allows(&open.task, move |reservation| {
             Arc::clone(&hub).pool.spawn(move || {
-                let report = steinwald_worker::execute(&task, &budget);
-                drop(reservation);
+                let report = reservation.run(|| steinwald_worker::execute(&task, &budget));
                 hub.receive(LOCAL, id, report, |outcome| task.check(&outcome).map(|()| outcome));
             });
         });

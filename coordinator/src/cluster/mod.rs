@@ -1,5 +1,6 @@
 //! Runs tasks, on remote workers if any are connected and on local threads otherwise.
 
+mod downloads;
 mod hub;
 mod ledger;
 mod older_workers;

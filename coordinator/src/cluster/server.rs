@@ -18,6 +18,8 @@ use super::service::Service;
 /// short the lease is, and a long lease must not let silent connections pile up.
 const SHORTEST_WAIT_FOR_CALL: Duration = Duration::from_secs(2);
 const LONGEST_WAIT_FOR_CALL: Duration = Duration::from_secs(30);
+/// Two fill a fast link. A coordinator with one core gets one, as two would only wake each other.
+const MOST_NETWORK_THREADS: usize = 2;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ServerError {
@@ -43,7 +45,7 @@ pub(super) fn listen(hub: Arc<Hub>, address: &str, security: Security) -> Result
     security.permit(&addresses).map_err(|error| settings(&error))?;
 
     let runtime = tokio::runtime::Builder::new_multi_thread()
-        .worker_threads(2)
+        .worker_threads(hub.pool.current_num_threads().min(MOST_NETWORK_THREADS))
         .max_blocking_threads(4)
         .enable_all()
         .build()

@@ -1,7 +1,6 @@
 //! The gRPC service: a thin shell that turns messages into scheduler events, and orders into messages.
 
 use std::collections::HashMap;
-use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -9,16 +8,16 @@ use steinwald_proto::wire::coordinator_message::Kind as Outgoing;
 use steinwald_proto::wire::coordinator_server::Coordinator;
 use steinwald_proto::wire::worker_message::Kind as Incoming;
 use steinwald_proto::{
-    Assembler, CHUNK_BYTES, JOB_LEVEL, JobLevel, PROTOCOL, RELEASE, Task, TaskId, Token, chunks, decode_report,
+    Assembler, JOB_LEVEL, JobLevel, PROTOCOL, RELEASE, SentTiles, Task, TaskId, Token, chunks, decode_report,
     encode_task, parse_checksum, wire,
 };
 use steinwald_worker::listener::may_stay;
 use tokio::sync::{Semaphore, mpsc};
-use tokio_stream::Stream;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 use tracing::{info, warn};
 
+use super::downloads::Downloads;
 use super::hub::{Connection, Hub, Order};
 use super::older_workers::Translated;
 use super::weight::task_weight;
@@ -43,12 +42,13 @@ pub(super) struct Service {
     token: Option<Token>,
     /// One permit for each of the coordinator's threads.
     packers: Arc<Semaphore>,
+    downloads: Downloads,
 }
 
 impl Service {
     pub fn new(hub: Arc<Hub>, token: Option<Token>) -> Self {
         let packers = Arc::new(Semaphore::new(hub.pool.current_num_threads()));
-        Self { hub, token, packers }
+        Self { hub, token, packers, downloads: Downloads::start() }
     }
 
     fn authorise<T>(&self, request: &Request<T>) -> Result<(), Status> {
@@ -105,7 +105,7 @@ impl Service {
 #[tonic::async_trait]
 impl Coordinator for Service {
     type WorkStream = ReceiverStream<Result<wire::CoordinatorMessage, Status>>;
-    type FetchGraphStream = Pin<Box<dyn Stream<Item = Result<wire::GraphChunk, Status>> + Send>>;
+    type FetchGraphStream = ReceiverStream<Result<wire::GraphChunk, Status>>;
 
     async fn work(
         &self,
@@ -123,6 +123,7 @@ impl Coordinator for Service {
         let (orders, pending_orders) = mpsc::unbounded_channel();
         let (outbox, outgoing) = mpsc::channel(2);
         let level = hello.job_level;
+        let tiles = Arc::new(Mutex::new(SentTiles::new(hello.tile_bytes)));
         let (worker, name) = self.admit(hello, orders)?;
         let peer = Peer {
             hub: Arc::clone(&self.hub),
@@ -131,6 +132,7 @@ impl Coordinator for Service {
             level,
             packers: Arc::clone(&self.packers),
             held: Mutex::default(),
+            tiles,
         };
         tokio::spawn(async move {
             let left_on_purpose = tokio::select! {
@@ -159,8 +161,7 @@ impl Coordinator for Service {
         if state.connections.values().any(|connection| connection.name == worker) {
             state.ledger.totals(Some(&worker)).bytes_sent += length as u64;
         }
-        let chunk = move |start: usize| Ok(wire::GraphChunk { data: store.image().read(start, CHUNK_BYTES) });
-        Ok(Response::new(Box::pin(tokio_stream::iter((0..length).step_by(CHUNK_BYTES).map(chunk)))))
+        Ok(Response::new(ReceiverStream::new(self.downloads.add(store))))
     }
 }
 
@@ -172,6 +173,7 @@ struct Peer {
     packers: Arc<Semaphore>,
     /// The tasks that the worker has been sent, until it reports or they are cancelled.
     held: Mutex<HashMap<TaskId, Arc<Translated>>>,
+    tiles: Arc<Mutex<SentTiles>>,
 }
 
 impl Peer {
@@ -184,10 +186,12 @@ impl Peer {
     async fn pack(&self, task: Arc<Task>, deadline: Option<Instant>) -> Result<(Translated, Vec<u8>), String> {
         let level = self.level;
         let is_quick = task.job.level() <= level && task_weight(&task) <= SMALL_TASK;
+        let tiles = Arc::clone(&self.tiles);
         let pack = move || {
             let task = Translated::new(task, level)?;
             let time_left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-            let payload = encode_task(&task.sent, time_left.map(|time| time.as_secs_f64()));
+            let mut tiles = tiles.lock().unwrap_or_else(PoisonError::into_inner);
+            let payload = encode_task(&task.sent, time_left.map(|time| time.as_secs_f64()), &mut tiles);
             Ok((task, payload))
         };
         if is_quick {
@@ -271,6 +275,10 @@ impl Peer {
             Ok(report) => report,
             Err(fault) => return self.hub.update(|state, now| state.reject(worker, id, &fault.to_string(), now)),
         };
+        // A worker that has refused a task lacks that task's tiles.
+        if report.is_err() {
+            self.tiles.lock().unwrap_or_else(PoisonError::into_inner).forget();
+        }
         let has_tree = report.as_ref().is_ok_and(|outcome| outcome.tree.is_some());
         let is_quick = task.sent.size() <= SMALL_GRAPH || (!has_tree && report_bytes <= SMALL_REPORT);
         let hub = Arc::clone(&self.hub);

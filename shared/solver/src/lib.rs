@@ -20,7 +20,7 @@ pub use budget::{Budget, WORK_PER_SECOND};
 pub use compare::{Standing, TOLERANCE, is_better, is_sharp, proof_threshold, refutes};
 pub use incumbent::{Bounded, Scored};
 use rand::SeedableRng;
-pub use structures::{MinHeap, distances};
+pub use structures::{Bits, MinHeap, distances};
 
 /// A named generator, unlike `rand`'s standard ones, gives the same numbers on every platform.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;

@@ -6,7 +6,7 @@ mod reservation;
 use std::path::Path;
 
 pub(crate) use reservation::could_hold;
-pub use reservation::{Reservation, when_memory_allows};
+pub use reservation::{Reservation, limit_tasks, runs_fitting_task, when_memory_allows};
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 /// What the machine has free, or what the limit of a container or a batch job leaves if that is less.

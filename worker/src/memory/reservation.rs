@@ -3,6 +3,7 @@
 //! A task that does not fit waits in a queue, and never on a thread: a rayon thread may pick up a new task in the
 //! middle of another, and would then wait for itself.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -14,6 +15,20 @@ use super::{available_memory, table_entry};
 const NEGLIGIBLE_BYTES: u64 = 16 << 20;
 
 static PROCESS: Account = Account::new(measure);
+
+thread_local! {
+    static RUNS_FITTING_TASK: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is in a task for which there was enough free memory. It allocates nothing.
+pub fn runs_fitting_task() -> bool {
+    RUNS_FITTING_TASK.get()
+}
+
+/// From now on, tasks that together need more than this take turns.
+pub fn limit_tasks(bytes: u64) {
+    PROCESS.lock().limit = bytes;
+}
 
 /// Calls `start` once the task fits beside those that run, or none runs. `start` must only hand the task to a pool.
 pub fn when_memory_allows(task: &Task, start: impl FnOnce(Reservation) + Send + 'static) {
@@ -29,6 +44,17 @@ pub(crate) fn could_hold(bytes: u64) -> bool {
 pub struct Reservation {
     account: &'static Account,
     bytes: u64,
+    fits: bool,
+}
+
+impl Reservation {
+    /// Runs the task on this thread, and then gives the memory back.
+    pub fn run<T>(self, task: impl FnOnce() -> T) -> T {
+        let before = RUNS_FITTING_TASK.replace(self.fits);
+        let result = task();
+        RUNS_FITTING_TASK.set(before);
+        result
+    }
 }
 
 impl Drop for Reservation {
@@ -61,6 +87,7 @@ struct Account {
 }
 
 struct Balance {
+    limit: u64,
     reserved: u64,
     most_reserved: u64,
     own_before_tasks: Option<u64>,
@@ -69,7 +96,13 @@ struct Balance {
 
 impl Account {
     const fn new(measure: fn() -> Measurement) -> Self {
-        let balance = Balance { reserved: 0, most_reserved: 0, own_before_tasks: None, waiting: VecDeque::new() };
+        let balance = Balance {
+            limit: u64::MAX,
+            reserved: 0,
+            most_reserved: 0,
+            own_before_tasks: None,
+            waiting: VecDeque::new(),
+        };
         Self { measure, balance: Mutex::new(balance) }
     }
 
@@ -79,32 +112,34 @@ impl Account {
 
     fn request(&'static self, bytes: u64, start: Start) {
         if bytes <= NEGLIGIBLE_BYTES {
-            return start(Reservation { account: self, bytes: 0 });
+            return start(Reservation { account: self, bytes: 0, fits: true });
         }
         self.lock().waiting.push_back((bytes, start));
         self.start_what_fits();
     }
 
     fn start_what_fits(&'static self) {
-        while let Some((bytes, start)) = self.reserve_for_next() {
-            start(Reservation { account: self, bytes });
+        while let Some((reservation, start)) = self.reserve_for_next() {
+            start(reservation);
         }
     }
 
-    fn reserve_for_next(&self) -> Option<(u64, Start)> {
+    fn reserve_for_next(&'static self) -> Option<(Reservation, Start)> {
         let mut balance = self.lock();
         let wanted = balance.waiting.front()?.0;
-        let capacity = balance.capacity((self.measure)());
-        if balance.reserved.saturating_add(wanted) <= capacity {
+        let capacity = balance.capacity((self.measure)()).min(balance.limit);
+        let fits = balance.reserved.saturating_add(wanted) <= capacity;
+        if fits {
             balance.reserved += wanted;
             balance.most_reserved = balance.most_reserved.max(balance.reserved);
         } else if balance.reserved == 0 {
-            // Waiting cannot help. The task starts, so that its own check reports the shortage.
+            // Waiting cannot help. The task starts, and its arrays go to disk or its own check reports the shortage.
             balance.reserved = wanted;
         } else {
             return None;
         }
-        balance.waiting.pop_front()
+        let (bytes, start) = balance.waiting.pop_front()?;
+        Some((Reservation { account: self, bytes, fits }, start))
     }
 }
 
@@ -144,8 +179,18 @@ mod tests {
         let third = third.try_recv().unwrap();
         drop(second);
         assert!(oversized.try_recv().is_err());
-        drop(third);
-        assert!(oversized.try_recv().is_ok());
+        assert!(third.run(runs_fitting_task) && !runs_fitting_task());
+        assert!(!oversized.try_recv().unwrap().run(runs_fitting_task));
+    }
+
+    #[test]
+    fn a_limit_makes_tasks_take_turns_though_memory_is_free() {
+        static ACCOUNT: Account = Account::new(|| Measurement { free: 10 * GIB, own: 0 });
+        ACCOUNT.lock().limit = 3 * GIB;
+        let [first, second] = [(); 2].map(|()| request(&ACCOUNT, 2 * GIB));
+        assert!(second.try_recv().is_err());
+        drop(first);
+        assert!(second.try_recv().is_ok());
     }
 
     #[test]

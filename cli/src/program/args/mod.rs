@@ -22,6 +22,8 @@ use steinwald_proto::{Security, SecurityError, Token};
 pub use supervision::Supervision;
 use values::{amount, choice, seconds, threads};
 
+use crate::program::memory::Memory;
+
 const EXAMPLES: &str = "Examples:
   steinwald solve network.stp --time-limit 60 --output tree.json
   steinwald solve edges.csv --prizes prizes.csv --root depot --output tree.csv --report tree.html
@@ -56,6 +58,20 @@ pub enum Command {
     Info(Info),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    pub fn memory(&self) -> Option<&Memory> {
+        match self {
+            Self::Solve(solve) => Some(&solve.memory),
+            Self::Worker(Worker { memory, .. })
+            | Self::Verify(Verify { memory, .. })
+            | Self::Convert(Convert { memory, .. })
+            | Self::Generate(Generate { memory, .. })
+            | Self::Info(Info { memory, .. }) => Some(memory),
+            Self::Completions { .. } => None,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -119,9 +135,6 @@ pub struct Worker {
     /// How many tasks to run at once [default: every core]
     #[arg(long, value_name = "N", value_parser = threads)]
     pub threads: Option<usize>,
-    /// Take no task that needs more memory than this [default: what is free]
-    #[arg(long, value_name = "MIB")]
-    pub memory: Option<u32>,
     /// The name in results and logs [default: host name and process id]
     #[arg(long)]
     pub name: Option<String>,
@@ -148,6 +161,8 @@ pub struct Worker {
     /// The name that the coordinator's certificate must hold [default: the host dialled]
     #[arg(long, value_name = "NAME", requires = "tls_ca")]
     pub tls_name: Option<String>,
+    #[command(flatten)]
+    pub memory: Memory,
 }
 
 #[derive(Args)]
@@ -161,6 +176,8 @@ pub struct Verify {
     /// Allow a forest, paying this for each tree
     #[arg(long, value_name = "W", value_parser = amount)]
     pub tree_cost: Option<f64>,
+    #[command(flatten)]
+    pub memory: Memory,
 }
 
 #[derive(Args)]
@@ -171,6 +188,8 @@ pub struct Convert {
     /// A file ending in .swg, .stp or .stp.gz
     #[arg(help_heading = None)]
     pub output: PathBuf,
+    #[command(flatten)]
+    pub memory: Memory,
 }
 
 #[derive(Args)]
@@ -180,6 +199,8 @@ pub struct Info {
     pub json: bool,
     #[command(flatten)]
     pub input: Input,
+    #[command(flatten)]
+    pub memory: Memory,
 }
 
 const FAMILIES: [(&str, Family); 7] = [
@@ -220,4 +241,6 @@ pub struct Generate {
     pub compulsory: bool,
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
+    #[command(flatten)]
+    pub memory: Memory,
 }

@@ -9,6 +9,7 @@ use steinwald_coordinator::{Algorithm, Post, Settings};
 use super::idle::Workers;
 use super::values::{amount, choice, seconds, threads};
 use super::{IdleFlag, Input, Methods, Outputs, SecurityFlags, Supervision, idle_flags};
+use crate::program::memory::Memory;
 
 const EXAMPLES: &str = "Examples:
   steinwald solve network.stp.gz --time-limit 60 --output tree.json
@@ -68,6 +69,8 @@ pub struct Solve {
     pub security: SecurityFlags,
     #[command(flatten)]
     methods: Methods,
+    #[command(flatten)]
+    pub memory: Memory,
 }
 
 impl Solve {

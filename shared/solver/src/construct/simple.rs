@@ -13,7 +13,14 @@ pub fn mstg(graph: Graph, budget: &Budget) -> Option<Tree> {
 
 /// The best tree with no edge, if any such tree holds the compulsory vertices.
 pub fn best_single_vertex(graph: Graph) -> Option<Tree> {
-    prune(graph, &[], &Budget::unlimited())
+    let mut compulsory = graph.compulsory_vertices();
+    match compulsory.next() {
+        Some(root) => compulsory.next().is_none().then(|| Tree::single(root)),
+        None => {
+            let richest = graph.terminals().max_by_key(|&vertex| graph.prize(vertex).to_bits());
+            Some(richest.map(Tree::single).unwrap_or_default())
+        }
+    }
 }
 
 /// The quickest tree to be had: one vertex, or breadth-first paths to the compulsory vertices.

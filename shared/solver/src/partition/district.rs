@@ -102,8 +102,10 @@ impl District {
 
     /// The subinstance whose trees can take the place of the `part`. None if that is no part of a tree.
     pub fn anchored(&self, part: &TreePart) -> Option<Anchored> {
-        let used =
-            self.arcs().zip(&part.is_used).filter(|(arc, is_used)| **is_used && arc.u < arc.v && arc.v != NO_VERTEX);
+        let used = self
+            .arcs()
+            .zip(part.is_used.iter())
+            .filter(|(arc, is_used)| *is_used && arc.u < arc.v && arc.v != NO_VERTEX);
         let mut inside = Tree::from_edges(used.map(|(edge, _)| edge).collect());
         let position = |&(anchor, group): &(Vertex, Vertex)| Some((*self.positions.get(&anchor)?, group));
         let mut anchors: Vec<_> = part.anchors.iter().map(position).collect::<Option<_>>()?;

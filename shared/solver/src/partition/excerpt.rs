@@ -2,10 +2,13 @@
 //!
 //! Nothing is renumbered or looked up, so the sender only copies. [`super::District`] makes a graph of it.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 use steinwald_graph::{Graph, MAX_MAGNITUDE, Vertex};
 
 use super::{Tile, Tiling};
+use crate::structures::Bits;
 
 /// The copy asks for a run's place in the arrays and for its arcs this many turns apart.
 const LOOKAHEAD: usize = 12;
@@ -31,16 +34,18 @@ pub struct Excerpt {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct TreePart {
     /// By arc of the excerpt.
-    pub is_used: Vec<bool>,
+    pub is_used: Bits,
     /// Each vertex at which the tree leaves, and one that stands for all those that it is joined to outside.
     pub anchors: Vec<(Vertex, Vertex)>,
 }
 
 impl Excerpt {
     pub fn of(graph: Graph, tiling: &Tiling, tiles: &[Tile]) -> Self {
-        let runs = tiling.runs(tiles);
-        let vertex_count = tiling.vertex_count(tiles);
-        let arc_count = tiling.arc_count(tiles);
+        Self::of_runs(graph, &tiling.runs(tiles), tiling.vertex_count(tiles), tiling.arc_count(tiles))
+    }
+
+    /// The runs hold so many vertices and arcs.
+    pub fn of_runs(graph: Graph, runs: &[Range<Vertex>], vertex_count: usize, arc_count: usize) -> Self {
         let mut excerpt = Self {
             first_vertices: runs.iter().map(|run| run.start).collect(),
             run_lengths: runs.iter().map(|run| run.len() as u32).collect(),
@@ -65,6 +70,40 @@ impl Excerpt {
             excerpt.costs.extend_from_slice(&graph.costs()[arcs]);
         }
         excerpt
+    }
+
+    /// Cuts a sound excerpt into pieces of so many runs each, which must add up to its runs.
+    pub fn split(&self, run_counts: &[u32]) -> Vec<Self> {
+        let after = |earlier: &Range<usize>, counts: &[u32]| {
+            earlier.end..earlier.end + counts.iter().map(|&count| count as usize).sum::<usize>()
+        };
+        let [mut runs, mut vertices, mut arcs] = [0..0, 0..0, 0..0];
+        let piece = |&run_count: &u32| {
+            runs = after(&runs, &[run_count]);
+            vertices = after(&vertices, &self.run_lengths[runs.clone()]);
+            arcs = after(&arcs, &self.degrees[vertices.clone()]);
+            Self {
+                first_vertices: self.first_vertices[runs.clone()].to_vec(),
+                run_lengths: self.run_lengths[runs.clone()].to_vec(),
+                first_arcs: self.first_arcs[runs.clone()].to_vec(),
+                degrees: self.degrees[vertices.clone()].to_vec(),
+                penalties: self.penalties[vertices.clone()].to_vec(),
+                heads: self.heads[arcs.clone()].to_vec(),
+                costs: self.costs[arcs.clone()].to_vec(),
+                whole_arc_count: self.whole_arc_count,
+            }
+        };
+        run_counts.iter().map(piece).collect()
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.first_vertices.extend(&other.first_vertices);
+        self.run_lengths.extend(&other.run_lengths);
+        self.first_arcs.extend(&other.first_arcs);
+        self.degrees.extend(&other.degrees);
+        self.penalties.extend(&other.penalties);
+        self.heads.extend(&other.heads);
+        self.costs.extend(&other.costs);
     }
 
     /// Whether the lists fit each other, and all values are in range.

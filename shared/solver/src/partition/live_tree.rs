@@ -1,7 +1,7 @@
 //! A tree that districts are cut from and spliced into, in any order and with no pass over the whole graph.
 //!
 //! A cut or a splice takes O(log n) for each edge that leaves the district or changes, beside a look at the
-//! district itself. The memory is 30 bytes a vertex and one an arc.
+//! district itself. The memory is 30 bytes a vertex and a bit an arc.
 
 use std::sync::Arc;
 
@@ -11,13 +11,13 @@ use steinwald_graph::{DisjointSets, Edge, Graph, NO_VERTEX, Sum, Tree, Vertex};
 use super::exchanges::{Difference, Link};
 use super::{Anchored, Cutout, Numbering, Tile, Tiling, TreePart};
 use crate::Scored;
-use crate::structures::{Exchange, TreeEditor};
+use crate::structures::{Bits, Exchange, TreeEditor};
 
 pub struct LiveTree<'a> {
     graph: Graph<'a>,
     editor: TreeEditor<'a>,
     /// By arc, in both directions.
-    used: Vec<bool>,
+    used: Bits,
     objective: Sum,
     /// The tree as lists, until the next change.
     snapshot: Option<Arc<Scored>>,
@@ -29,7 +29,7 @@ impl<'a> LiveTree<'a> {
         let mut live = Self {
             graph,
             editor: TreeEditor::new(graph, &start.tree),
-            used: vec![false; graph.arc_count()],
+            used: Bits::clear(graph.arc_count()),
             objective: Sum::from_iter([start.objective]),
             snapshot: None,
             numbering: Numbering::new(graph),
@@ -100,15 +100,15 @@ impl<'a> LiveTree<'a> {
     pub fn part_in(&mut self, tiling: &Tiling, tiles: &[Tile]) -> Option<TreePart> {
         let graph = self.graph;
         let some_vertex = tiles.iter().flat_map(|&tile| tiling.vertices(tile)).find(|&vertex| self.contains(vertex))?;
-        let mut is_used = Vec::with_capacity(tiling.arc_count(tiles));
+        let mut is_used = Bits::default();
         for run in tiling.runs(tiles) {
-            is_used.extend_from_slice(&self.used[graph.arcs_of_run(&run)]);
+            is_used.extend_from(&self.used, graph.arcs_of_run(&run));
         }
         let used = &self.used;
         let exits: Vec<_> = self.numbering.with(tiles, 0.., |positions| {
             let is_outside = |tile: Tile| positions[tile as usize] == NO_VERTEX;
             let rim = tiles.iter().filter(|&&tile| tiling.graph().heads(tile).iter().copied().any(is_outside));
-            let edges_at = |tail| graph.arcs(tail).filter(|&arc| used[arc]).map(move |arc| [tail, graph.head(arc)]);
+            let edges_at = |tail| graph.arcs(tail).filter(|&arc| used.get(arc)).map(move |arc| [tail, graph.head(arc)]);
             let edges = rim.flat_map(|&tile| tiling.vertices(tile)).flat_map(edges_at);
             edges.filter(|&[_, head]| is_outside(tiling.tile_of(head))).collect()
         });
@@ -219,7 +219,7 @@ impl<'a> LiveTree<'a> {
     }
 
     fn edges_at(&self, vertex: Vertex) -> impl Iterator<Item = Edge> {
-        let arcs = self.graph.arcs(vertex).filter(|&arc| self.used[arc]);
+        let arcs = self.graph.arcs(vertex).filter(|&arc| self.used.get(arc));
         arcs.map(move |arc| Edge::new(vertex, self.graph.head(arc), self.graph.cost(arc)))
     }
 
@@ -228,12 +228,12 @@ impl<'a> LiveTree<'a> {
     }
 
     fn uses(&self, edge: Edge) -> bool {
-        self.used[self.arcs_of(edge)[0]]
+        self.used.get(self.arcs_of(edge)[0])
     }
 
     fn mark(&mut self, edge: Edge, is_used: bool) {
         for arc in self.arcs_of(edge) {
-            self.used[arc] = is_used;
+            self.used.set(arc, is_used);
         }
     }
 }

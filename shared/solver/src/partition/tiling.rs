@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rand::RngExt;
 use rand::seq::index;
-use steinwald_graph::{DisjointSets, Edge, Graph, Instance, Vertex, prefetch};
+use steinwald_graph::{DisjointSets, Edge, Graph, Instance, Stage, Vertex, prefetch};
 
 use super::Partition;
 use super::regions::{NO_REGION, cells};
@@ -17,6 +17,8 @@ pub type Tile = u32;
 
 /// A region of a covering stops growing at this many times its planned size.
 const COVERING_IMBALANCE: usize = 3;
+/// From here on a pass has so many regions that its last one hardly matters, and the graph may not fit in memory.
+const PAGED_FROM_VERTICES: usize = 16_000_000;
 /// The search asks for a vertex's arcs, for their heads and for the heads' tiles this many turns apart.
 const LOOKAHEAD: usize = 8;
 
@@ -74,7 +76,8 @@ impl Tiling {
             reached.push(centre as Vertex);
         }
         let mut contacts = Contacts::new(centres.len());
-        spread(graph, &mut reached, 0, &mut tile_of, &mut contacts);
+        let stage = &Stage::begin("cutting tiles", vertex_count as u64);
+        spread(graph, &mut reached, 0, &mut tile_of, &mut contacts, stage);
         // Components with no centre are small, and fill further tiles together.
         let mut tile_count = centres.len() as Tile;
         let mut tile_ends_at = 0;
@@ -87,7 +90,7 @@ impl Tiling {
                 }
                 tile_of[vertex as usize] = tile_count - 1;
                 reached.push(vertex);
-                spread(graph, &mut reached, first, &mut tile_of, &mut contacts);
+                spread(graph, &mut reached, first, &mut tile_of, &mut contacts, stage);
             }
         }
         let neighbours = Instance::from_edges(tile_count as usize, &contacts.pairs);
@@ -185,19 +188,34 @@ impl Tiling {
 
     /// The vertices of the tiles, in the tiles' order, as runs of consecutive numbers.
     pub fn runs(&self, tiles: &[Tile]) -> Vec<Range<Vertex>> {
-        let mut runs: Vec<Range<Vertex>> = Vec::new();
-        let mut add = |run: Range<Vertex>| match runs.last_mut() {
-            Some(last) if last.end == run.start => last.end = run.end,
-            _ => runs.push(run),
-        };
+        let mut runs = Vec::new();
         for &tile in tiles {
-            if self.order.is_empty() {
-                add(self.places(tile));
-            } else {
-                self.vertices(tile).for_each(|vertex| add(vertex..vertex + 1));
-            }
+            self.add_runs(tile, &mut runs);
         }
         runs
+    }
+
+    /// Adds the tile's own runs, and returns their number.
+    pub fn add_runs(&self, tile: Tile, runs: &mut Vec<Range<Vertex>>) -> usize {
+        let places = self.places(tile);
+        let before = runs.len();
+        match self.order.get(places.start as usize..places.end as usize) {
+            Some(vertices) => {
+                runs.extend(vertices.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[run.len() - 1] + 1))
+            }
+            None => runs.push(places),
+        }
+        runs.len() - before
+    }
+
+    /// Puts regions in the order in which they should go out. That is the largest first, so that the last to end is a
+    /// small one. In a huge graph they go by their numbers, so that the pages of its arrays are visited in order.
+    pub fn sort_for_work(&self, regions: &mut [Vec<Tile>]) {
+        if self.tile_of.len() < PAGED_FROM_VERTICES {
+            regions.sort_by_cached_key(|tiles| std::cmp::Reverse(self.vertex_count(tiles)));
+        } else {
+            regions.sort_by_key(|tiles| tiles.first().copied());
+        }
     }
 
     /// Compact regions of about `size` vertices, round centres that are drawn from the `candidates`. No region has much
@@ -208,7 +226,7 @@ impl Tiling {
         Partition::from_labels(cells(self.graph(), centres, weight, (imbalance * size as f64) as usize))
     }
 
-    /// Compact regions of about `size` vertices that hold every tile, the largest first.
+    /// Compact regions of about `size` vertices that hold every tile, [sorted for work](Self::sort_for_work).
     pub fn cover(&self, size: usize, random: &mut Random) -> Vec<Vec<Tile>> {
         let tiles = self.graph().vertices();
         if size >= self.tile_of.len() {
@@ -225,7 +243,7 @@ impl Tiling {
             room = room.saturating_sub(self.places(tile).len());
             regions.last_mut().expect("one was just added").push(tile);
         }
-        regions.sort_by_cached_key(|tiles| std::cmp::Reverse(self.vertex_count(tiles)));
+        self.sort_for_work(&mut regions);
         regions
     }
 
@@ -243,7 +261,16 @@ impl Tiling {
 }
 
 /// Goes on with a breadth-first search from the vertex at `first`, in which each vertex passes its tile on.
-fn spread(graph: Graph, reached: &mut Vec<Vertex>, first: usize, tile_of: &mut [Tile], contacts: &mut Contacts) {
+fn spread(
+    graph: Graph,
+    reached: &mut Vec<Vertex>,
+    first: usize,
+    tile_of: &mut [Tile],
+    contacts: &mut Contacts,
+    stage: &Stage,
+) {
+    /// Progress is counted once in this many vertices.
+    const STRIDE: usize = 1 << 16;
     let mut next = first;
     while let Some(&vertex) = reached.get(next) {
         if let Some(&later) = reached.get(next + 3 * LOOKAHEAD) {
@@ -253,6 +280,9 @@ fn spread(graph: Graph, reached: &mut Vec<Vertex>, first: usize, tile_of: &mut [
             graph.heads(reached[next + LOOKAHEAD]).iter().for_each(|&head| prefetch(tile_of, head as usize));
         }
         next += 1;
+        if next.is_multiple_of(STRIDE) {
+            stage.advance(STRIDE);
+        }
         let tile = tile_of[vertex as usize];
         for &head in graph.heads(vertex) {
             match tile_of[head as usize] {

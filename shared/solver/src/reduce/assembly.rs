@@ -9,6 +9,9 @@ use super::lifting::{Bundle, Lifting, NOTHING};
 use super::{Kernel, ReducedDistrict};
 use crate::partition::{District, Excerpt, Tile, Tiling};
 
+/// Entries of each list. Copying a longer one takes little time beside its regions.
+const MOST_RESERVED: usize = 1 << 22;
+
 /// A reduced district whose bundles are of the whole graph's arcs. Its other numbers are positions in the excerpt.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ReducedRegion {
@@ -50,18 +53,18 @@ pub struct Assembly<'a, 'b> {
     /// Where the kernel's vertices from each tile begin.
     tile_starts: Vec<u32>,
     penalties: Vec<f64>,
-    /// By region, with those that lead to earlier regions.
-    edges: Vec<Vec<Edge>>,
-    edge_bundles: Vec<Vec<Bundle>>,
+    edges: Vec<Edge>,
+    edge_bundles: Vec<Bundle>,
     lifting: Lifting,
 }
 
 impl<'a, 'b> Assembly<'a, 'b> {
     pub fn new(original: Graph<'a>, tiling: &'b Tiling) -> Self {
         let mut lifting = Lifting::default();
-        // Room that is never used costs no memory, while a list that grows is copied.
-        lifting.vertices.reserve(original.vertex_count());
-        lifting.unions.reserve(original.vertex_count());
+        // Room that is never used costs no memory, while a list that grows is copied. In a huge graph it may cost disk.
+        let room = original.vertex_count().min(MOST_RESERVED);
+        lifting.vertices.reserve(room);
+        lifting.unions.reserve(room);
         Self {
             original,
             tiling,
@@ -69,11 +72,15 @@ impl<'a, 'b> Assembly<'a, 'b> {
             region_count: 0,
             renamed: HashMap::default(),
             tile_starts: Vec::new(),
-            penalties: Vec::with_capacity(original.vertex_count()),
-            edges: Vec::new(),
-            edge_bundles: Vec::new(),
+            penalties: Vec::with_capacity(room),
+            edges: Vec::with_capacity(room),
+            edge_bundles: Vec::with_capacity(room),
             lifting,
         }
+    }
+
+    pub fn region_count(&self) -> usize {
+        self.region_count as usize
     }
 
     /// Each tile must be added once. A region with no result, or with more unions than have numbers, stays as it is.
@@ -105,8 +112,8 @@ impl<'a, 'b> Assembly<'a, 'b> {
         self.lifting.vertices.extend(vertices.map(|(&origin, &bundle)| (members[origin as usize], bundle)));
         self.lifting.unions.extend(reduced.unions.as_chunks().0);
         self.lifting.offset.add(reduced.paid);
-        self.edges.push(reduced.edges);
-        self.edge_bundles.push(reduced.edge_bundles);
+        self.edges.extend(reduced.edges);
+        self.edge_bundles.extend(reduced.edge_bundles);
     }
 
     /// Reductions keep the order of the vertices, so what is left of each tile is again a run.
@@ -138,13 +145,11 @@ impl<'a, 'b> Assembly<'a, 'b> {
     /// The kernel, and its vertex numbers at which tiles begin, with the vertex count last.
     pub fn finish(mut self) -> (Kernel<'a>, Vec<u32>) {
         drop(self.renamed);
-        let chunks: Vec<_> = self.edges.iter().map(Vec::as_slice).collect();
-        let mut instance = Instance::from_edge_chunks(self.penalties.len(), &chunks);
+        let mut instance = Instance::from_edges(self.penalties.len(), &self.edges);
         for (vertex, &penalty) in (0..).zip(&self.penalties) {
             instance.set_penalty(vertex, penalty + 0.0);
         }
-        let bundles = self.edge_bundles.iter().flatten();
-        self.lifting.set_edge_bundles(instance.graph(), self.edges.iter().flatten().zip(bundles));
+        self.lifting.set_edge_bundles(instance.graph(), self.edges.iter().zip(&self.edge_bundles));
         self.tile_starts.push(self.penalties.len() as u32);
         (Kernel::from_parts(self.original, instance, self.lifting), self.tile_starts)
     }

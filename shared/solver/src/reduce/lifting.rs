@@ -5,37 +5,11 @@ use steinwald_graph::{Edge, Graph, Sum, Tree, Vertex};
 use crate::Budget;
 use crate::construct::span;
 use crate::improve::prune;
-use crate::structures::kruskal;
+use crate::structures::{Bits, kruskal};
 
 /// A set of original edges: an original arc's index, a union of two bundles, or nothing.
 pub(super) type Bundle = u32;
 pub(super) const NOTHING: Bundle = Bundle::MAX;
-
-/// A set of bundles, with one bit for each.
-struct Bundles(Vec<u64>);
-
-impl Bundles {
-    #[inline]
-    fn insert(&mut self, bundle: Bundle) {
-        if bundle != NOTHING {
-            self.0[bundle as usize / 64] |= 1 << (bundle % 64);
-        }
-    }
-
-    #[inline]
-    fn contains(&self, bundle: usize) -> bool {
-        self.0[bundle / 64] >> (bundle % 64) & 1 == 1
-    }
-
-    /// In increasing order.
-    fn members(&self) -> impl Iterator<Item = usize> {
-        let without_lowest = |word: &u64| Some(word & (word - 1)).filter(|&rest| rest != 0);
-        self.0.iter().enumerate().flat_map(move |(index, &word)| {
-            let rests = std::iter::successors(Some(word).filter(|&word| word != 0), without_lowest);
-            rests.map(move |rest| 64 * index + rest.trailing_zeros() as usize)
-        })
-    }
-}
 
 /// The default is that of a graph that nothing has reduced.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -93,19 +67,24 @@ impl Lifting {
     pub(crate) fn try_lift(&self, original: Graph, reduced: Graph, tree: &Tree, budget: &Budget) -> Option<Tree> {
         let arc_of =
             |edge: &Edge| reduced.find_arc(edge.u, edge.v, edge.cost).expect("the tree is one of the reduced graph");
-        let mut taken = Bundles(vec![0; (original.arc_count() + self.unions.len()).div_ceil(64)]);
-        tree.edges.iter().for_each(|edge| taken.insert(self.arc_bundle(arc_of(edge))));
-        tree.vertices.iter().for_each(|&vertex| taken.insert(self.vertex(vertex).1));
+        let mut taken = Bits::clear(original.arc_count() + self.unions.len());
+        let take = |taken: &mut Bits, bundle: Bundle| {
+            if bundle != NOTHING {
+                taken.set(bundle as usize, true);
+            }
+        };
+        tree.edges.iter().for_each(|edge| take(&mut taken, self.arc_bundle(arc_of(edge))));
+        tree.vertices.iter().for_each(|&vertex| take(&mut taken, self.vertex(vertex).1));
         // A union comes after its halves, so one pass from the last to the first opens them all.
         let arc_count = original.arc_count();
         for union in (0..self.unions.len()).rev() {
-            if taken.contains(arc_count + union) {
-                self.unions[union].into_iter().for_each(|half| taken.insert(half));
+            if taken.get(arc_count + union) {
+                self.unions[union].into_iter().for_each(|half| take(&mut taken, half));
             }
         }
         let mut tail = 0;
-        let mut edges = Vec::with_capacity(taken.members().take_while(|&arc| arc < arc_count).count());
-        for arc in taken.members().take_while(|&arc| arc < arc_count) {
+        let mut edges = Vec::with_capacity(taken.ones().take_while(|&arc| arc < arc_count).count());
+        for arc in taken.ones().take_while(|&arc| arc < arc_count) {
             while original.arcs(tail).end <= arc {
                 tail += 1;
             }

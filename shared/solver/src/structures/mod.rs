@@ -1,5 +1,6 @@
 //! Data structures that several algorithms share.
 
+mod bits;
 mod bottleneck;
 mod breadth_first;
 mod distances;
@@ -11,6 +12,7 @@ mod rooted;
 mod spanning;
 mod voronoi;
 
+pub use bits::Bits;
 pub(crate) use bottleneck::Bottlenecks;
 pub(crate) use breadth_first::{BreadthFirst, Hop, reachable};
 pub use distances::distances;

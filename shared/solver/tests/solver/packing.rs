@@ -40,7 +40,7 @@ fn moats_by_district_never_pass_the_optimum_and_most_rooted_ones_reach_it() {
             let steps = case.random.random_range(0..60);
             assert_at_most(pass(&mut shared, districts, steps, 0.2, &mut case.random), case.optimum, case.seed);
             let (root, moats) = shared.saved();
-            shared = SharedMoats::resume(graph, root, moats.to_vec());
+            shared = SharedMoats::resume(graph, root, moats.clone());
         }
         let bound = pass(&mut shared, vec![graph.vertices().collect()], 100, 0.0, &mut case.random);
         assert_at_most(bound, case.optimum, case.seed);

@@ -1,5 +1,7 @@
 //! A terminal's moat: all of its cuts, as one height for each vertex.
 
+use std::borrow::Borrow;
+
 use serde::{Deserialize, Serialize};
 use steinwald_graph::{Graph, Vertex};
 
@@ -79,13 +81,25 @@ impl HeightMap {
 }
 
 /// At the index of the arc from v to u, what the moats together take of the cost of entering v from u.
-pub(super) fn loads<'a>(graph: Graph, moats: impl IntoIterator<Item = &'a Moat>) -> Vec<f64> {
+pub(super) fn loads(graph: Graph, moats: impl IntoIterator<Item = impl Borrow<Moat>>) -> Vec<f64> {
     let mut height_map = HeightMap::new(graph);
     let mut loads = vec![0.0; graph.arc_count()];
     for moat in moats {
+        let moat = moat.borrow();
         height_map.show(moat);
         height_map.for_each_load(graph, moat, |arc, load| loads[arc] += load);
         height_map.hide(moat);
     }
     loads
+}
+
+/// By vertex: the total of all cuts that hold it.
+pub(super) fn total_heights(graph: Graph, moats: impl IntoIterator<Item = impl Borrow<Moat>>) -> Vec<f64> {
+    let mut heights = vec![0.0; graph.vertex_count()];
+    for moat in moats {
+        for (vertex, height) in moat.borrow().iter() {
+            heights[vertex as usize] += height;
+        }
+    }
+    heights
 }
