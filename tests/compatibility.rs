@@ -62,6 +62,17 @@ fn a_version_3_store_keeps_every_rule_and_its_checkpoint_resumes() {
 }
 
 #[test]
+fn a_version_4_store_opens_and_its_damage_is_found() {
+    let folder = fixtures("v5");
+    assert_same_tree(&folder.run("solve blocks.swg").json(), &folder.json("tree.json"));
+    folder.run("verify blocks.swg tree.json").expect(0, &["valid"]);
+    let mut bytes = std::fs::read(folder.path("blocks.swg")).unwrap();
+    bytes[200] ^= 1;
+    folder.write("blocks.swg", bytes);
+    folder.run("verify blocks.swg tree.json").expect(2, &["blocks.swg", "damaged"]);
+}
+
+#[test]
 fn a_version_1_checkpoint_resumes() {
     let folder = version_1();
     let resumed = folder.run("solve located.swg --algorithm fgw-rooted --roots 5 --seed 7 --checkpoint .");

@@ -77,6 +77,20 @@ async fn a_false_share_of_the_bound_and_an_exchange_of_foreign_edges_are_rejecte
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_timed_run_grows_a_tree_itself_when_its_only_worker_is_frozen() {
+    let folder = Folder::new();
+    folder.run("generate grid2d --vertices 85000 --output grid.swg").expect(0, &[]);
+    let (mut coordinator, address) =
+        folder.coordinator("grid.swg --min-workers 1 --time-limit 25 --lease-timeout 1000");
+    let hello = wire::Hello { protocol: PROTOCOL, job_level: JOB_LEVEL, ..wire::Hello::default() };
+    let _frozen = Mock::greet(&address, hello).await.unwrap();
+    assert!(coordinator.wait_for("objective=").contains("progress"));
+    coordinator.signal("TERM");
+    coordinator.expect(0, &[]);
+    assert_eq!(folder.json("out.json")["objective"], folder.run("solve grid.swg --algorithm fgw").json()["objective"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn workers_share_the_districts_and_one_of_the_first_release_gets_jobs_that_it_knows() {
     let folder = Folder::new();
     folder.run("generate grid2d --vertices 200000 --output grid.swg").expect(0, &[]);

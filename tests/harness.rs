@@ -89,6 +89,18 @@ impl Folder {
         command
     }
 
+    /// The program, run by a shell that first does `set_up`.
+    pub fn in_shell(&self, set_up: &str, line: &str) -> Command {
+        let mut command = Command::new("sh");
+        command.args(["-c", &format!("{set_up}; exec \"$0\" {line}"), env!("CARGO_BIN_EXE_steinwald")]);
+        command.current_dir(self.path(""));
+        command
+    }
+
+    pub fn file_count(&self) -> usize {
+        std::fs::read_dir(self.path("")).unwrap().count()
+    }
+
     pub fn run(&self, line: &str) -> Ran {
         finish(self.command(line))
     }

@@ -16,21 +16,9 @@ fn cube() -> Folder {
     Folder::with(&[("cube.stp", &hypercube(9))])
 }
 
-/// The program, run by a shell that first does `set_up`.
-fn in_shell(folder: &Folder, set_up: &str, line: &str) -> Command {
-    let mut command = Command::new("sh");
-    command.args(["-c", &format!("{set_up}; exec \"$0\" {line}"), env!("CARGO_BIN_EXE_steinwald")]);
-    command.current_dir(folder.path(""));
-    command
-}
-
 fn send(child: &Child, signal: c_int) {
     let line = format!("kill -{signal} {}", child.id());
     assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
-}
-
-fn file_count(folder: &Folder) -> usize {
-    std::fs::read_dir(folder.path("")).unwrap().count()
 }
 
 /// A line of what Linux says about the process.
@@ -78,7 +66,7 @@ fn each_signal_ends_a_solve_with_its_tree_and_the_chosen_exit_code() {
 #[test]
 fn a_hangup_that_was_ignored_at_the_start_stays_ignored() {
     let folder = cube();
-    let mut solving = Process::start(in_shell(&folder, "trap '' HUP", ENDLESS));
+    let mut solving = Process::start(folder.in_shell("trap '' HUP", ENDLESS));
     solving.wait_for("task purpose");
     solving.signal("HUP");
     // A solve that heard it would merge only the few tasks that were out.
@@ -135,13 +123,13 @@ fn an_interrupted_write_keeps_the_old_file_and_leaves_no_other() {
         send(&child, signal);
         assert_eq!(child.wait().unwrap().signal(), Some(signal));
         assert_eq!(folder.read("grid.stp"), "old");
-        assert_eq!(file_count(&folder), 1, "{signal}");
+        assert_eq!(folder.file_count(), 1, "{signal}");
     }
 }
 
 #[test]
 fn a_file_size_limit_is_an_ordinary_failure() {
     let folder = Folder::new();
-    finish(in_shell(&folder, "ulimit -f 1", "generate grid2d --output grid.stp")).expect(1, &["cannot write grid.stp"]);
-    assert_eq!(file_count(&folder), 0);
+    finish(folder.in_shell("ulimit -f 1", "generate grid2d --output grid.stp")).expect(1, &["cannot write grid.stp"]);
+    assert_eq!(folder.file_count(), 0);
 }

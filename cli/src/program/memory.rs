@@ -41,9 +41,9 @@ impl Memory {
         self.temp_dir.as_deref()
     }
 
-    /// A budget that is given is strict. The default one leaves out the tasks that fit in the free memory, and gives
-    /// way if there is no room for files.
-    pub fn enforce(&self) -> Outcome {
+    /// The default budget leaves out the tasks that fit in the free memory, and gives way if there is no room for files.
+    /// One that is given counts everything, and gives way only if it is not `strict`.
+    pub fn enforce(&self, strict: bool) -> Outcome {
         let given = self.given_bytes();
         let free = available_memory();
         let default = (free / FREE_PER_DEFAULT_BUDGET).max(USUAL_BUDGET.min(free / FREE_PER_USUAL_BUDGET));
@@ -52,7 +52,7 @@ impl Memory {
         }
         let budget = HeapBudget {
             bytes: given.unwrap_or(default) as usize,
-            emergency_bytes: given.unwrap_or(free) as usize,
+            emergency_bytes: given.filter(|_| strict).unwrap_or(free) as usize,
             folder: self.folder()?,
             is_exempt: if given.is_some() { || false } else { runs_fitting_task },
             announce,

@@ -115,5 +115,5 @@ fn load(flags: &Solve) -> Outcome<(Arc<Store>, Settings)> {
 
 pub fn read_start(path: &Path, store: &Store, tree_cost: Option<f64>) -> Outcome<Tree> {
     let invalid = |fault| Failure::input(format!("{}: the starting tree is not valid: {fault}", path.display()));
-    Ok(check_claim(&read_claim(path)?, store, tree_cost, invalid)?.tree)
+    Ok(check_claim(&read_claim(path)?, store, tree_cost).map_err(invalid)?.tree)
 }

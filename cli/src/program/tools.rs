@@ -7,7 +7,7 @@ use flate2::write::GzEncoder;
 use serde_json::json;
 use steinwald_coordinator::{Solution, SolveError, check_rules, evaluate, memory_needed};
 use steinwald_formats::generate::{Recipe, Sizes};
-use steinwald_formats::solution::{Claim, Unresolved, agrees, read_claim};
+use steinwald_formats::solution::{Claim, ClaimError, agrees, read_claim};
 use steinwald_formats::{unfit_for_stp, write_stp};
 use steinwald_graph::store::Image;
 use steinwald_graph::{Account, DisjointSets, Stage, Store, Wanted, are_integral};
@@ -20,28 +20,24 @@ pub fn every_core() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// The claimed tree with its true value. `invalid` makes the failure for one that is no tree of the graph.
-pub fn check_claim(
-    claim: &Claim,
-    store: &Store,
-    tree_cost: Option<f64>,
-    invalid: impl Fn(String) -> Failure,
-) -> Outcome<Solution> {
-    let tree = claim.resolve(store).map_err(|unresolved| match unresolved {
-        Unresolved::NotInGraph(cause) => invalid(cause),
-        Unresolved::Store(error) => Failure::input(error),
-    })?;
+/// The claimed tree with its true value.
+pub fn check_claim(claim: &Claim, store: &Store, tree_cost: Option<f64>) -> Result<Solution, ClaimError> {
+    let tree = claim.resolve(store)?;
     let _stage = Stage::begin("verifying the tree", None);
     let name = |vertex| store.name(vertex).map_or_else(|| store.id(vertex), |name| format!("{name:?}"));
-    evaluate(store, tree, tree_cost).map_err(|fault| invalid(fault.describe(name)))
+    evaluate(store, tree, tree_cost).map_err(|fault| ClaimError::Invalid(fault.describe(name)))
 }
 
 pub fn verify(flags: &Verify) -> Outcome {
     let store = flags.input.read(false, Wanted { all_edges: false, geometry: false })?;
     let claim = read_claim(&flags.solution)?;
     let invalid = |fault: String| Failure::runtime(format!("{}: invalid: {fault}", flags.solution.display()));
+    let failure = |error| match error {
+        ClaimError::Invalid(fault) => invalid(fault),
+        ClaimError::Store(error) => Failure::input(format!("{}: {error}", flags.input.instance.display())),
+    };
     let Solution { tree, objective, account: Account { edge_cost, missed_prize, vertex_cost, .. }, .. } =
-        check_claim(&claim, &store, flags.tree_cost, invalid)?;
+        check_claim(&claim, &store, flags.tree_cost).map_err(failure)?;
     if let Some(claimed) = claim.objective.filter(|&claimed| !agrees(claimed, objective)) {
         return Err(invalid(format!("it claims the objective {claimed}, and has {objective}")));
     }

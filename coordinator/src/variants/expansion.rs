@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use steinwald_graph::{Edge, Problem, Store, Tree, Vertex};
+use steinwald_graph::{Edge, MAX_SEARCHED_EDGES, MAX_SEARCHED_VERTICES, Problem, Store, Tree, Vertex};
 
 use crate::SolveError;
 
@@ -56,6 +56,7 @@ pub(super) struct Copies {
 
 pub(super) fn expand(store: &Store, problem: Problem) -> Result<(Expansion, Copies), SolveError> {
     let Problem { graph, rules, .. } = problem;
+    check_room(problem, MAX_SEARCHED_VERTICES, MAX_SEARCHED_EDGES)?;
     // The toll of a compulsory vertex is the same for all trees, and must not swallow what differs between them.
     let toll = |vertex: Vertex| rules.vertex_cost(vertex) + (-graph.prize(vertex)).max(0.0);
     let mut expansion = Expansion {
@@ -84,6 +85,30 @@ pub(super) fn expand(store: &Store, problem: Problem) -> Result<(Expansion, Copi
         expansion.add_choice(&group.members, f64::INFINITY, Subject::Group(index));
     }
     Ok((expansion, copies))
+}
+
+/// Refuses rules that could grow the graph beyond these limits.
+fn check_room(
+    Problem { graph, rules, .. }: Problem,
+    most_vertices: usize,
+    most_edges: usize,
+) -> Result<(), SolveError> {
+    let directions = if rules.is_directed() { 2 } else { 1 };
+    let copies_of = |vertex: Vertex| if rules.is_leaf(vertex) { directions * graph.degree(vertex) } else { 0 };
+    let copies: usize = rules.leaves.iter().copied().map(copies_of).sum();
+    // Each choice becomes a vertex, with an edge to each of its members and to their copies.
+    let members = rules.leaves.iter().chain(rules.groups.iter().flat_map(|group| &group.members));
+    let choice_edges: usize = members.map(|&member| 1 + copies_of(member)).sum();
+    let vertices = graph.vertex_count() + copies + rules.leaves.len() + rules.groups.len() + 1;
+    // A hub has at most one edge for each vertex.
+    let edges = directions * graph.edge_count() + choice_edges + vertices;
+    if vertices <= most_vertices && edges <= most_edges {
+        return Ok(());
+    }
+    Err(SolveError::Refused(format!(
+        "with its rules the graph could grow to {vertices} vertices and {edges} edges; the limits for that are \
+         {most_vertices} and {most_edges}"
+    )))
 }
 
 fn links_of(problem: Problem) -> Vec<Edge> {
@@ -157,5 +182,23 @@ impl Copies {
             }
         }
         Some(restored)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use steinwald_graph::{Instance, Rules};
+
+    use super::*;
+
+    #[test]
+    fn a_leaf_whose_copies_pass_a_limit_is_refused() {
+        let star = Instance::from_edges(11, &(1..11).map(|tip| Edge::new(0, tip, 1.0)).collect::<Vec<_>>());
+        let fits = |leaf: Vertex, most_vertices, most_edges| {
+            let rules = &Rules { leaves: vec![leaf], ..Rules::default() };
+            check_room(Problem { graph: star.graph(), rules, tree_cost: None }, most_vertices, most_edges).is_ok()
+        };
+        assert!(fits(1, 20, 30) && fits(0, 30, 50));
+        assert!(!fits(0, 20, 50) && !fits(0, 30, 30));
     }
 }

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use crate::{Edge, NO_VERTEX, Stage, Vertex};
+use crate::{Edge, MAX_SEARCHED_EDGES, MAX_SEARCHED_VERTICES, NO_VERTEX, Stage, Vertex};
 
 const BLOCK_BITS: u32 = 11;
 const BLOCK: usize = 1 << BLOCK_BITS;
@@ -20,6 +20,7 @@ type SortableArc = (u64, Vertex);
 
 pub(crate) fn build(vertex_count: usize, chunks: &[&[Edge]]) -> (Vec<u64>, Vec<Vertex>, Vec<f64>) {
     let edge_count: usize = chunks.iter().map(|chunk| chunk.len()).sum();
+    assert!(vertex_count <= MAX_SEARCHED_VERTICES && edge_count <= MAX_SEARCHED_EDGES, "indices must fit in 32 bits");
     let mut offsets = vec![0; vertex_count + 1];
     let (mut heads, mut costs) = (vec![0; 2 * edge_count], vec![0.0; 2 * edge_count]);
     if edge_count < BLOCKED_FROM_EDGES {

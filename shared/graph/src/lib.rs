@@ -42,6 +42,13 @@ pub const NO_VERTEX: Vertex = Vertex::MAX;
 /// The size limits keep vertex and arc indices within 32 bits, with room for what solvers add.
 pub const MAX_VERTICES: usize = 500_000_000;
 pub const MAX_EDGES: usize = 1_000_000_000;
+/// The limits with those additions.
+pub const MAX_SEARCHED_VERTICES: usize = 2 * MAX_VERTICES;
+pub const MAX_SEARCHED_EDGES: usize = 2 * MAX_EDGES;
+// Moat growing numbers two clusters for each vertex, and disjoint sets use the sign.
+const _: () = assert!(2 * MAX_SEARCHED_VERTICES < i32::MAX as usize && 2 * MAX_SEARCHED_EDGES < u32::MAX as usize);
+// A forest's hub is one more vertex, with an edge to every other.
+const _: () = assert!(MAX_EDGES + MAX_VERTICES <= MAX_SEARCHED_EDGES);
 /// The largest cost or prize that input may hold. No sum of them overflows.
 pub const MAX_INPUT_MAGNITUDE: f64 = 1e100;
 /// The largest cost or prize in any graph. Reductions add up input values, so it is higher.

@@ -42,6 +42,7 @@ impl Signals {
                 return;
             }
             steinwald_graph::abandon_writes();
+            tracing::warn!(signal, "stopped by a signal; no unfinished file is left");
             // A shell stops its script only for a command that died of the signal.
             deliver(signal);
             // The first process of a container cannot die that way, so it exits with the shell's code for it.

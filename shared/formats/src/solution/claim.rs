@@ -48,11 +48,13 @@ pub(super) struct NodeLabels {
     pub come_first: bool,
 }
 
-#[derive(Debug)]
-pub enum Unresolved {
-    /// What the claim names that the graph does not have.
-    NotInGraph(String),
-    Store(StoreError),
+#[derive(Debug, thiserror::Error)]
+pub enum ClaimError {
+    /// Why the claim is no tree of the graph.
+    #[error("{0}")]
+    Invalid(String),
+    #[error(transparent)]
+    Store(#[from] StoreError),
 }
 
 /// One way to read the names in a claim.
@@ -73,9 +75,9 @@ impl Naming<'_> {
         self.ids.find(name).or_else(|| self.ids.find(&escape::from_control_pictures(name)))
     }
 
-    fn find_all(&self, ids: &NameList) -> Result<Vec<Vertex>, Unresolved> {
+    fn find_all(&self, ids: &NameList) -> Result<Vec<Vertex>, ClaimError> {
         let stage = Stage::begin("finding the vertices", ids.len() as u64);
-        let unknown = |id| Unresolved::NotInGraph(format!("vertex {} is not in the graph", quoted(self.name(id))));
+        let unknown = |id| ClaimError::Invalid(format!("vertex {} is not in the graph", quoted(self.name(id))));
         ids.iter().inspect(|_| stage.advance(1)).map(|id| self.find(id).ok_or_else(|| unknown(id))).collect()
     }
 
@@ -89,17 +91,17 @@ impl Naming<'_> {
 
 impl Claim {
     /// The claimed vertices and edges in the graph's terms. It has the store check the edges that it looks at.
-    pub fn resolve(&self, store: &Store) -> Result<Tree, Unresolved> {
+    pub fn resolve(&self, store: &Store) -> Result<Tree, ClaimError> {
         let ids = Ids::of(store);
         let naming = self.naming(&ids);
         let ends = naming.find_all(&self.edges.ends)?;
-        store.check_edges_at(ends.iter().copied()).map_err(Unresolved::Store)?;
+        store.check_edges_at(ends.iter().copied())?;
         let problem = store.problem(None);
         let mut edges = Vec::with_capacity(self.edges.count());
         for (index, (&[u, v], claimed)) in ends.as_chunks().0.iter().zip(&self.edges.costs).enumerate() {
             let wrong = |cause: String| {
                 let [u, v] = [0, 1].map(|end| quoted(naming.name(&self.edges.ends[2 * index + end])));
-                Unresolved::NotInGraph(format!("edge {u}-{v} {cause}"))
+                ClaimError::Invalid(format!("edge {u}-{v} {cause}"))
             };
             let edge = problem.edge(u, v).ok_or_else(|| wrong("is not in the graph".into()))?;
             if let Some(claimed) = claimed.filter(|&claimed| claimed != edge.cost && !agrees(claimed, edge.cost)) {

@@ -11,7 +11,7 @@ mod write;
 
 use std::path::Path;
 
-pub use claim::{Claim, Unresolved};
+pub use claim::{Claim, ClaimError};
 pub use escape::markup;
 pub use read::{read_claim, read_claim_from};
 pub use rounding::agrees;

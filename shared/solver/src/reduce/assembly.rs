@@ -5,7 +5,7 @@
 use foldhash::HashMap;
 use steinwald_graph::{Edge, Graph, Instance, Vertex};
 
-use super::lifting::{Bundle, Lifting, NOTHING};
+use super::lifting::{Bundle, Lifting, union_bundle};
 use super::{Kernel, ReducedDistrict};
 use crate::partition::{District, Excerpt, Tile, Tiling};
 
@@ -21,10 +21,15 @@ pub struct ReducedRegion {
 }
 
 impl ReducedRegion {
-    /// `part` is the graph that was reduced, which has the district's vertices and some or all of its edges.
+    /// `part` is the graph that was reduced, which has the district's vertices and some or all of its edges. With more
+    /// unions than have numbers, the district stays as it is.
     pub fn new(district: &District, part: Graph, mut reduced: ReducedDistrict) -> Self {
         let whole_arcs = district.whole_arcs(part);
-        let union = |bundle: Bundle| district.excerpt.whole_arc_count.wrapping_add(bundle - whole_arcs.len() as Bundle);
+        let first_union = district.excerpt.whole_arc_count as usize;
+        if union_bundle(first_union, reduced.unions.len() / 2).is_none() && !reduced.unions.is_empty() {
+            return Self::unreduced(district);
+        }
+        let union = |bundle: Bundle| (first_union + bundle as usize - whole_arcs.len()) as Bundle;
         reduced.rename_bundles(|bundle| whole_arcs.get(bundle as usize).copied().unwrap_or_else(|| union(bundle)));
         Self { reduced, frontier: district.frontier() }
     }
@@ -87,7 +92,7 @@ impl<'a, 'b> Assembly<'a, 'b> {
     pub fn add(&mut self, tiles: &[Tile], result: Option<ReducedRegion>) {
         let earlier_unions = self.lifting.unions.len();
         let first_union = self.original.arc_count() + earlier_unions;
-        let has_numbers = |result: &ReducedRegion| first_union + result.reduced.unions.len() < NOTHING as usize;
+        let has_numbers = |result: &ReducedRegion| union_bundle(first_union, result.reduced.unions.len() / 2).is_some();
         let unreduced = || ReducedRegion::unreduced(&District::new(Excerpt::of(self.original, self.tiling, tiles)));
         let ReducedRegion { mut reduced, frontier } = result.filter(has_numbers).unwrap_or_else(unreduced);
         let arc_count = self.original.arc_count() as Bundle;

@@ -6,7 +6,7 @@
 
 use steinwald_graph::{Edge, Graph, Instance, MAX_MAGNITUDE, Vertex};
 
-use super::lifting::{Bundle, Lifting, NOTHING};
+use super::lifting::{Bundle, Lifting, NOTHING, union_bundle};
 use super::{Kernel, Test};
 use crate::Budget;
 
@@ -105,7 +105,7 @@ impl ReducedDistrict {
         let mut renamed = vec![NOTHING; unions.len()];
         let rename = |renamed: &[Bundle], bundle: Bundle| union_of(bundle).map_or(bundle, |union| renamed[union]);
         for (union, halves) in unions.iter().enumerate().filter(|&(union, _)| is_used[union]) {
-            renamed[union] = (arc_count + self.unions.len() / 2) as Bundle;
+            renamed[union] = union_bundle(arc_count, self.unions.len() / 2).expect("its old number was no lower");
             self.unions.extend(halves.map(|half| rename(&renamed, half)));
         }
         for bundle in self.vertex_bundles.iter_mut().chain(&mut self.edge_bundles) {
@@ -130,6 +130,7 @@ impl ReducedDistrict {
             && self.edge_bundles.len() == self.edges.len()
             && self.frontier.len() == frontier_count
             && self.unions.len().is_multiple_of(2)
+            && union_bundle(arc_count, self.unions.len() / 2).is_some()
             && is_value(self.paid)
             && self.penalties.iter().all(|&penalty| penalty == f64::INFINITY || is_value(penalty))
             && self.edges.iter().all(|edge| edge.u < edge.v && (edge.v as usize) < count && is_value(edge.cost))
@@ -138,5 +139,17 @@ impl ReducedDistrict {
             && self.vertex_bundles.iter().all(|bundle| *bundle == NOTHING || is_bundle(bundle))
             && self.edge_bundles.iter().all(is_bundle)
             && self.unions.iter().enumerate().all(|(index, &half)| comes_before(half, index / 2))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unions_beyond_the_last_number_do_not_fit() {
+        let reduced = ReducedDistrict { unions: vec![0; 20], ..ReducedDistrict::default() };
+        assert!(reduced.fits_counts(0, NOTHING as usize - 11, 0));
+        assert!(!reduced.fits_counts(0, NOTHING as usize - 5, 0));
     }
 }

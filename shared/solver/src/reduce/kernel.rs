@@ -3,8 +3,11 @@
 use steinwald_graph::{Edge, Graph, Instance, NO_VERTEX, Tree, Vertex};
 
 use super::edits::Edits;
-use super::lifting::{Bundle, Lifting, NOTHING};
+use super::lifting::{Bundle, Lifting, NOTHING, union_bundle};
 use crate::Budget;
+
+/// A merge, and an arc of a shortcut, each join an edge and a vertex to a bundle.
+const UNIONS_PER_STEP: usize = 2;
 
 #[derive(Clone)]
 pub struct Kernel<'a> {
@@ -63,7 +66,9 @@ impl<'a> Kernel<'a> {
 
     /// Returns the share of the graph that the edits removed or settled.
     pub(crate) fn rewrite(&mut self, edits: Edits, budget: &Budget) -> f64 {
-        if edits.change_count == 0 {
+        // Leaving the graph as it is loses nothing but the reduction.
+        let most_unions = self.lifting.unions.len() + UNIONS_PER_STEP * (edits.merges.len() + edits.path_arcs.len());
+        if edits.change_count == 0 || union_bundle(self.original.arc_count(), most_unions).is_none() {
             return 0.0;
         }
         let before = self.graph().size() as f64;
@@ -166,6 +171,6 @@ impl Rewriter<'_> {
             return a.min(b);
         }
         self.lifting.unions.push([a, b]);
-        (self.first_union + self.lifting.unions.len() - 1) as Bundle
+        union_bundle(self.first_union, self.lifting.unions.len() - 1).expect("the numbers were counted before")
     }
 }

@@ -11,6 +11,11 @@ use crate::structures::{Bits, kruskal};
 pub(super) type Bundle = u32;
 pub(super) const NOTHING: Bundle = Bundle::MAX;
 
+/// The bundle of the union with this index, in a graph of so many arcs. None if the numbers have run out.
+pub(super) fn union_bundle(arc_count: usize, index: usize) -> Option<Bundle> {
+    Bundle::try_from(arc_count + index).ok().filter(|&bundle| bundle != NOTHING)
+}
+
 /// The default is that of a graph that nothing has reduced.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Lifting {
