@@ -195,7 +195,7 @@ mod tests {
         assert!(folder.path().join("abc.swg").exists());
 
         let misnamed = cache.path(stores[2].checksum()).unwrap();
-        steinwald_graph::write_atomically(&misnamed, |out| stores[0].write_to(out)).unwrap();
+        steinwald_graph::write_atomically(&misnamed, |out| stores[0].image().write_to(out)).unwrap();
         assert!(reopen().get(stores[2].checksum()).is_none());
         add(&mut reopen(), stores[2].checksum(), &stores[2]).unwrap();
         assert!(reopen().get(stores[2].checksum()).is_some());

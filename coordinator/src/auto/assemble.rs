@@ -54,7 +54,8 @@ pub(super) fn reduce_by_region<'a>(
         // Workers that are slow or frozen must not leave a run with a time limit without a fair tree.
         let time_left = budget.seconds_left().zip(seconds_at_start).map_or(1.0, |(left, all)| left / all);
         let regions_left = 1.0 - job.assembly.region_count() as f64 / region_count as f64;
-        let is_late = time_left < LATE_SHARE.min(regions_left);
+        let gives_tree_in_time = depth == Depth::Sketch && regions_left <= time_left;
+        let is_late = time_left < LATE_SHARE && !gives_tree_in_time;
         if is_late && context.incumbent.best().is_none() {
             context.publish(fgw(context.graph(), budget));
         }

@@ -5,10 +5,9 @@
 
 use std::future::poll_fn;
 use std::pin::Pin;
-use std::sync::Arc;
 use std::task::{Context, Poll};
 
-use steinwald_graph::Store;
+use steinwald_graph::store::Image;
 use steinwald_proto::{CHUNK_BYTES, wire};
 use tokio::sync::mpsc::{self, OwnedPermit, error::SendError};
 use tonic::Status;
@@ -22,7 +21,7 @@ const QUEUED_CHUNKS: usize = 2;
 pub(super) struct Downloads(mpsc::UnboundedSender<Download>);
 
 struct Download {
-    store: Arc<Store>,
+    image: Image,
     sent_bytes: usize,
     room: Pin<Box<dyn Future<Output = Room> + Send>>,
 }
@@ -35,10 +34,10 @@ impl Downloads {
         Self(requests)
     }
 
-    pub fn add(&self, store: Arc<Store>) -> mpsc::Receiver<Chunk> {
+    pub fn add(&self, image: Image) -> mpsc::Receiver<Chunk> {
         let (sender, chunks) = mpsc::channel(QUEUED_CHUNKS);
         // If the task has ended, so does the stream.
-        let _ = self.0.send(Download { store, sent_bytes: 0, room: Box::pin(sender.reserve_owned()) });
+        let _ = self.0.send(Download { image, sent_bytes: 0, room: Box::pin(sender.reserve_owned()) });
         chunks
     }
 }
@@ -46,13 +45,13 @@ impl Downloads {
 async fn serve(mut arrivals: mpsc::UnboundedReceiver<Download>) {
     let mut open = Vec::new();
     while let Some((index, room)) = poll_fn(|context| first_with_room(&mut open, &mut arrivals, context)).await {
-        let Download { store, sent_bytes, .. } = open.remove(index);
+        let Download { image, sent_bytes, .. } = open.remove(index);
         let Ok(room) = room else { continue };
-        let data = store.image().read(sent_bytes, CHUNK_BYTES);
+        let data = image.read(sent_bytes, CHUNK_BYTES);
         let sent_bytes = sent_bytes + data.len();
         let sender = room.send(Ok(wire::GraphChunk { data }));
-        if sent_bytes < store.image().length() {
-            open.insert(index, Download { store, sent_bytes, room: Box::pin(sender.reserve_owned()) });
+        if sent_bytes < image.length() {
+            open.insert(index, Download { image, sent_bytes, room: Box::pin(sender.reserve_owned()) });
         }
         // The connection writes the chunk before the next is made.
         tokio::task::yield_now().await;
@@ -79,15 +78,15 @@ fn first_with_room(
 
 #[cfg(test)]
 mod tests {
-    use steinwald_graph::{Instance, Labels};
+    use steinwald_graph::{Instance, Labels, Store};
 
     use super::*;
 
     #[tokio::test]
     async fn a_worker_that_reads_nothing_or_hangs_up_holds_up_no_other() {
-        let store = Arc::new(Store::new(Instance::from_edges(CHUNK_BYTES, &[]), Labels::default()));
+        let store = Store::new(Instance::from_edges(CHUNK_BYTES, &[]), Labels::default());
         let downloads = Downloads::start();
-        let [stalled, gone, eager] = [(); 3].map(|()| downloads.add(Arc::clone(&store)));
+        let [stalled, gone, eager] = [(); 3].map(|()| downloads.add(store.image()));
         drop(gone);
         for mut chunks in [eager, stalled] {
             let mut bytes = Vec::new();

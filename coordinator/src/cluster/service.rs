@@ -161,7 +161,7 @@ impl Coordinator for Service {
         if state.connections.values().any(|connection| connection.name == worker) {
             state.ledger.totals(Some(&worker)).bytes_sent += length as u64;
         }
-        Ok(Response::new(ReceiverStream::new(self.downloads.add(store))))
+        Ok(Response::new(ReceiverStream::new(self.downloads.add(store.image()))))
     }
 }
 

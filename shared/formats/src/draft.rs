@@ -160,6 +160,7 @@ impl Draft {
             Some(usual_way) => self.build_directed(usual_way),
             None => self.build_undirected(keep_rows),
         };
+        let _stage = Stage::begin("adding the prizes", None);
         drop(self.edges);
         let coordinates = self.coordinates.by_vertex(self.vertex_count).into();
         set_prizes(instance.prizes_mut(), &self.prizes, warnings);

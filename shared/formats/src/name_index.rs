@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use steinwald_graph::NameList;
+use steinwald_graph::{NameList, Stage};
 
 #[derive(Default)]
 pub(crate) struct NameIndex {
@@ -19,6 +19,7 @@ impl NameIndex {
     }
 
     fn with_room(list: &NameList, room: usize) -> Self {
+        let _stage = Stage::begin("indexing the ids", None);
         let mut index = Self { places: HashTable::with_capacity(room), ..Self::default() };
         for place in 0..list.len() {
             index.insert(list, place);

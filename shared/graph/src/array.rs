@@ -61,8 +61,10 @@ impl<T: Pod> Array<T> {
             Backing::Mapped(..) => unreachable!("it has just been copied"),
         }
     }
+}
 
-    pub(crate) fn bytes(&self) -> &[u8] {
+impl<T: Pod> AsRef<[u8]> for Array<T> {
+    fn as_ref(&self) -> &[u8] {
         cast_slice(self)
     }
 }

@@ -10,7 +10,7 @@ pub const LARGEST_SKETCH_REGION: usize = 128_000;
 /// With fewer terminals than this in a region, too many moats reach its boundary.
 pub const SKETCH_TERMINALS: usize = 50;
 /// A time limit that leaves no room for reductions gets FGW′ on the whole graph, which is then the quickest. Beyond this
-/// size it falls out of the cache, and takes longer than the regions do on one core.
+/// size that would keep the workers waiting for seconds, and take hundreds of megabytes.
 pub const ALWAYS_STITCHED_SIZE: u64 = 10_000_000;
 /// From this size for each slot, the reductions take over ten seconds, and so a tree is built before them.
 pub const EARLY_TREE_SIZE: u64 = 3_000_000;

@@ -17,7 +17,7 @@ pub const WORTHWHILE_COPY: f64 = 0.95;
 /// for each unit of size, which is about six times what they take.
 pub const THOROUGH_REDUCTION_SECONDS: f64 = 35e-6;
 pub const QUICK_REDUCTION_SECONDS: f64 = 7e-6;
-/// A pass of reductions is late once less than this share of its time is left, and a larger share of its regions.
+/// A pass of reductions is late once less than this share of the time that it had is left.
 pub const LATE_SHARE: f64 = 0.6;
 /// The coordinator's own part of the reductions, and of the guide, must fit as well, however many slots there are.
 pub const CENTRAL_SECONDS: f64 = 0.5e-6;

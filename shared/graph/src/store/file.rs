@@ -108,7 +108,7 @@ impl StoreFile {
             labels: self.labels(wanted)?,
             first_number: 1,
             unchecked: None,
-            checksum: if is_unchanged { self.checksum.into() } else { OnceLock::new() },
+            checksum: Arc::new(if is_unchanged { self.checksum.into() } else { OnceLock::new() }),
         };
         validate::all_but_edges(&store).map_err(StoreError::damaged)?;
         if wanted.all_edges {

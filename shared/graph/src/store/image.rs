@@ -3,31 +3,40 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use bytemuck::Pod;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::Store;
 use super::layout::{BLOCK_BYTES, CHECKSUM_BYTES, Extras, HEADER_END, Header, Layout, VERSION, blocks_of};
-use crate::{Stage, codec};
+use crate::{Array, Stage, codec};
 
 /// A smaller file is checked whole in a tenth of a second, and gets an earlier version, which more releases open.
 const BLOCK_TABLE_FROM_BYTES: usize = 256 << 20;
 /// Up to this many blocks are hashed on the calling thread, so that a small store starts no pool.
 const SERIAL_BLOCKS: usize = 8;
 
-pub struct Image<'a> {
-    store: &'a Store,
+/// It shares the store's arrays.
+pub struct Image {
     layout: Layout,
+    /// Each array with its place in the file.
+    arrays: Vec<(Range<usize>, Bytes)>,
     /// With no checksum.
     header: [u8; HEADER_END],
-    rules: Vec<u8>,
+    checksum: Arc<OnceLock<u128>>,
     block_hashes: OnceLock<Vec<u128>>,
 }
 
-impl<'a> Image<'a> {
-    pub(super) fn earliest(store: &'a Store) -> Self {
+type Bytes = Box<dyn AsRef<[u8]> + Send + Sync>;
+
+fn shared<T: Pod + Send + Sync>(array: &Array<T>) -> Bytes {
+    Box::new(array.clone())
+}
+
+impl Image {
+    pub(super) fn earliest(store: &Store) -> Self {
         let labels = &store.labels;
         let header = Header {
             vertices: store.prizes.len() as u64,
@@ -44,16 +53,39 @@ impl<'a> Image<'a> {
             rule_bytes: rules.len() as u64,
         };
         let layout = Layout::of(header, extras, extras.earliest_version());
-        Self { store, header: layout.encode_header(), layout, rules, block_hashes: OnceLock::new() }
+        let names = labels.names.clone().unwrap_or_default();
+        let arrays = [
+            (&layout.offsets, shared(&store.offsets)),
+            (&layout.heads, shared(&store.heads)),
+            (&layout.costs, shared(&store.costs)),
+            (&layout.prizes, shared(&store.prizes)),
+            (&layout.compulsory, shared(&store.compulsory)),
+            (&layout.name_ends, shared(&names.ends)),
+            (&layout.names, shared(&names.text)),
+            (&layout.coordinates, shared(&labels.coordinates)),
+            (&layout.rows, shared(&labels.rows)),
+            (&layout.shape_ends, shared(&labels.shapes.ends)),
+            (&layout.shape_points, shared(&labels.shapes.points)),
+            (&layout.crs, Box::new(labels.crs.clone().unwrap_or_default())),
+            (&layout.rules, Box::new(rules)),
+        ];
+        Self {
+            arrays: arrays.map(|(place, bytes)| (place.clone(), bytes)).into(),
+            header: layout.encode_header(),
+            layout,
+            checksum: Arc::clone(&store.checksum),
+            block_hashes: OnceLock::new(),
+        }
     }
 
     /// The version whose blocks can be checked one by one.
     pub(super) fn with_block_table(self) -> Self {
         let layout = Layout::of(self.layout.header, self.layout.extras, VERSION);
-        Self { header: layout.encode_header(), layout, block_hashes: OnceLock::new(), ..self }
+        let header = layout.encode_header();
+        Self { layout, arrays: self.arrays, header, checksum: Arc::default(), block_hashes: OnceLock::new() }
     }
 
-    pub fn for_file(store: &'a Store) -> Self {
+    pub fn for_file(store: &Store) -> Self {
         let image = Self::earliest(store);
         if image.length() < BLOCK_TABLE_FROM_BYTES { image } else { image.with_block_table() }
     }
@@ -63,19 +95,16 @@ impl<'a> Image<'a> {
     }
 
     pub(super) fn checksum(&self) -> u128 {
-        if self.layout.has_block_table() {
-            return combined(self.block_hashes());
-        }
         // Hashing may run other jobs of the pool on this thread, so it must not happen inside the cell's lock.
-        let known = self.store.checksum.get().copied();
+        let known = self.checksum.get().copied();
         let checksum = known.unwrap_or_else(|| combined(self.block_hashes()));
-        *self.store.checksum.get_or_init(|| checksum)
+        *self.checksum.get_or_init(|| checksum)
     }
 
     pub(super) fn problem_hash(&self) -> u128 {
         let layout = &self.layout;
         let of_graph = combined(&self.hash_blocks(layout.offsets.start..layout.compulsory.end));
-        if self.rules.is_empty() { of_graph } else { of_graph ^ combined(&self.hash_blocks(layout.rules.clone())) }
+        if layout.rules.is_empty() { of_graph } else { of_graph ^ combined(&self.hash_blocks(layout.rules.clone())) }
     }
 
     fn block_hashes(&self) -> &[u128] {
@@ -83,32 +112,12 @@ impl<'a> Image<'a> {
     }
 
     fn hash_blocks(&self, bytes: Range<usize>) -> Vec<u128> {
-        hash_blocks(bytes, |block| Self::gather(block, self.arrays()))
+        hash_blocks(bytes, |block| Self::gather(block, self.pieces()))
     }
 
-    /// Each with its place in the file.
-    fn arrays(&self) -> impl Iterator<Item = (Range<usize>, &[u8])> {
-        let Self { store, layout, .. } = self;
-        let labels = &store.labels;
-        let (name_ends, names) =
-            labels.names.as_ref().map(|names| (names.ends.bytes(), &*names.text)).unwrap_or_default();
-        let arrays = [
-            (&(0..HEADER_END), &self.header[..]),
-            (&layout.offsets, store.offsets.bytes()),
-            (&layout.heads, store.heads.bytes()),
-            (&layout.costs, store.costs.bytes()),
-            (&layout.prizes, store.prizes.bytes()),
-            (&layout.compulsory, store.compulsory.bytes()),
-            (&layout.name_ends, name_ends),
-            (&layout.names, names),
-            (&layout.coordinates, labels.coordinates.bytes()),
-            (&layout.rows, labels.rows.bytes()),
-            (&layout.shape_ends, labels.shapes.ends.bytes()),
-            (&layout.shape_points, labels.shapes.points.bytes()),
-            (&layout.crs, store.crs().unwrap_or_default().as_bytes()),
-            (&layout.rules, &self.rules),
-        ];
-        arrays.map(|(place, bytes)| (place.clone(), bytes)).into_iter()
+    fn pieces(&self) -> impl Iterator<Item = (Range<usize>, &[u8])> {
+        let arrays = self.arrays.iter().map(|(place, bytes)| (place.clone(), (**bytes).as_ref()));
+        [(0..HEADER_END, &self.header[..])].into_iter().chain(arrays)
     }
 
     /// What no piece covers is zero. Where pieces overlap, the later one counts.
@@ -138,16 +147,18 @@ impl<'a> Image<'a> {
         let table = self.layout.has_block_table().then(|| bytemuck::cast_slice(self.block_hashes()));
         let seals = [(CHECKSUM_BYTES, &checksum[..]), (self.layout.block_table(), table.unwrap_or_default())];
         let end = self.length().min(start.saturating_add(most));
-        Self::gather(start..end, self.arrays().chain(seals)).into_owned()
+        Self::gather(start..end, self.pieces().chain(seals)).into_owned()
     }
 
-    pub fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
+    /// It lets go of each array once that is written, so a store in temporary files is never on the disk twice.
+    pub fn write_to(mut self, out: &mut dyn Write) -> io::Result<()> {
         let sealed_header = self.read(0, HEADER_END);
         let stage = Stage::begin("writing the store", self.length() as u64);
         out.write_all(&sealed_header)?;
         let table = self.layout.block_table();
         for start in (HEADER_END..table.start).step_by(BLOCK_BYTES) {
-            out.write_all(&Self::gather(start..table.start.min(start + BLOCK_BYTES), self.arrays()))?;
+            out.write_all(&Self::gather(start..table.start.min(start + BLOCK_BYTES), self.pieces()))?;
+            self.arrays.retain(|(place, _)| place.end > start + BLOCK_BYTES);
             stage.advance(BLOCK_BYTES);
         }
         out.write_all(&self.read(table.start, table.len()))

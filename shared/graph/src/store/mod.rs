@@ -52,7 +52,7 @@ pub struct Store {
     /// The file that the edges lie in, unless all of them have been checked.
     unchecked: Option<Arc<StoreFile>>,
     /// Of [`Self::image`].
-    checksum: OnceLock<u128>,
+    checksum: Arc<OnceLock<u128>>,
 }
 
 impl Store {
@@ -66,7 +66,7 @@ impl Store {
             labels: Labels::default(),
             first_number: 1,
             unchecked: None,
-            checksum: OnceLock::new(),
+            checksum: Arc::default(),
         };
         store.replace_labels(labels);
         store
@@ -88,7 +88,7 @@ impl Store {
             labels: Labels::default(),
             first_number: 1,
             unchecked: self.unchecked.clone(),
-            checksum: OnceLock::new(),
+            checksum: Arc::default(),
         };
         store.replace_labels(labels);
         store
@@ -97,33 +97,39 @@ impl Store {
     /// Returns the labels that it had.
     pub fn replace_labels(&mut self, mut labels: Labels) -> Labels {
         labels.rules.tidy();
-        self.checksum.take();
+        self.forget_checksum();
         std::mem::replace(&mut self.labels, labels)
     }
 
     pub fn prizes_mut(&mut self) -> &mut [f64] {
-        self.checksum.take();
+        self.forget_checksum();
         self.prizes.to_mut()
     }
 
     pub fn set_compulsory(&mut self, vertex: Vertex) {
-        self.checksum.take();
+        self.forget_checksum();
         self.compulsory.to_mut()[vertex as usize] = 1;
     }
 
+    fn forget_checksum(&mut self) {
+        Arc::make_mut(&mut self.checksum).take();
+    }
+
     /// Its bytes in the earliest version that can hold them, which is what workers receive.
-    pub fn image(&self) -> Image<'_> {
+    pub fn image(&self) -> Image {
         Image::earliest(self)
     }
 
     /// Writes it as a file.
-    pub fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
-        Image::for_file(self).write_to(out)
+    pub fn write_to(self, out: &mut dyn Write) -> io::Result<()> {
+        let image = Image::for_file(&self);
+        drop(self);
+        image.write_to(out)
     }
 
     /// The checksum of [`Self::image`], which names it in workers' caches. The first call reads all of the store.
     pub fn checksum(&self) -> u128 {
-        self.image().checksum()
+        self.checksum.get().copied().unwrap_or_else(|| self.image().checksum())
     }
 
     /// A hash of the problem alone: the same for a text file and for its store, whatever the labels.

@@ -19,8 +19,9 @@ fn sample() -> Store {
 
 fn written(image: Image) -> Vec<u8> {
     let mut bytes = Vec::new();
+    let in_one_piece = image.to_vec();
     image.write_to(&mut bytes).unwrap();
-    assert_eq!(bytes, image.to_vec());
+    assert!(bytes == in_one_piece);
     bytes
 }
 
@@ -103,7 +104,8 @@ fn damage_is_found_when_its_part_is_wanted_and_not_before() {
 #[test]
 fn an_overlay_copies_only_the_array_that_changes_and_gets_a_new_checksum() {
     let mut store = Store::from_bytes(&sample().image().to_vec()).unwrap();
-    let places = |store: &Store| [store.heads.bytes(), store.costs.bytes(), store.prizes.bytes()].map(<[u8]>::as_ptr);
+    let places =
+        |store: &Store| [store.heads.as_ref(), store.costs.as_ref(), store.prizes.as_ref()].map(<[u8]>::as_ptr);
     let before = places(&store);
     store.set_compulsory(1);
     assert_eq!(places(&store), before);
