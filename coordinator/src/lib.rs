@@ -4,6 +4,7 @@
 
 mod at_once;
 mod auto;
+mod batch;
 mod checkpoint;
 pub mod cluster;
 mod context;

@@ -22,7 +22,7 @@ use hub::{Hub, LONGEST_WAIT};
 pub use ledger::{Ledger, Moment, Step, TaskRecord, Turn, WorkerTotals};
 pub use queue::{Capacity, Due, Event, Queue};
 pub use server::{Server, ServerError};
-use steinwald_proto::{Outcome, Security, Task};
+use steinwald_proto::Security;
 use steinwald_solver::Budget;
 use tracing::info;
 
@@ -105,33 +105,5 @@ impl Cluster {
     pub fn queue<'a, L>(&'a self, budget: &'a Budget) -> Queue<'a, L> {
         self.slots(budget);
         Queue::new(&self.hub, budget)
-    }
-
-    /// Runs the tasks, and merges their outcomes in the order of the tasks, each with its label.
-    ///
-    /// Tasks are drawn only as there is room for them, so making them overlaps with running them.
-    /// A task that is given up, or cut off by an interruption, is not merged.
-    pub fn run<L>(
-        &self,
-        tasks: impl IntoIterator<Item = (L, Task)>,
-        budget: &Budget,
-        mut merge: impl FnMut(L, Outcome),
-    ) {
-        const IN_TURN: Due = Due::At(0);
-        let mut queue = self.queue(budget);
-        let mut tasks = tasks.into_iter().fuse();
-        let planned = queue.moment();
-        loop {
-            while queue.has_room(IN_TURN) && !budget.is_interrupted() {
-                let began = Instant::now();
-                let Some((label, task)) = tasks.next() else { break };
-                queue.submit(IN_TURN, planned, began, label, task);
-            }
-            match queue.next(None) {
-                Event::Done(label, Some(outcome)) => merge(label, outcome),
-                Event::Done(_, None) | Event::Change => {}
-                Event::Drained => return,
-            }
-        }
     }
 }

@@ -49,6 +49,10 @@ pub const MAX_SEARCHED_EDGES: usize = 2 * MAX_EDGES;
 const _: () = assert!(2 * MAX_SEARCHED_VERTICES < i32::MAX as usize && 2 * MAX_SEARCHED_EDGES < u32::MAX as usize);
 // A forest's hub is one more vertex, with an edge to every other.
 const _: () = assert!(MAX_EDGES + MAX_VERTICES <= MAX_SEARCHED_EDGES);
+/// From here on, arrays by vertex take hundreds of megabytes and may lie in files. A step should then work on one part of
+/// them at a time.
+pub const PAGED_FROM_VERTICES: usize = 16_000_000;
+
 /// The largest cost or prize that input may hold. No sum of them overflows.
 pub const MAX_INPUT_MAGNITUDE: f64 = 1e100;
 /// The largest cost or prize in any graph. Reductions add up input values, so it is higher.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rand::RngExt;
 use rand::seq::index;
-use steinwald_graph::{DisjointSets, Edge, Graph, Instance, Stage, Vertex, prefetch};
+use steinwald_graph::{DisjointSets, Edge, Graph, Instance, PAGED_FROM_VERTICES, Stage, Vertex, prefetch};
 
 use super::Partition;
 use super::regions::{NO_REGION, cells};
@@ -17,8 +17,6 @@ pub type Tile = u32;
 
 /// A region of a covering stops growing at this many times its planned size.
 const COVERING_IMBALANCE: usize = 3;
-/// From here on a pass has so many regions that its last one hardly matters, and the graph may not fit in memory.
-const PAGED_FROM_VERTICES: usize = 16_000_000;
 /// The search asks for a vertex's arcs, for their heads and for the heads' tiles this many turns apart.
 const LOOKAHEAD: usize = 8;
 
@@ -209,7 +207,7 @@ impl Tiling {
     }
 
     /// Puts regions in the order in which they should go out. That is the largest first, so that the last to end is a
-    /// small one. In a huge graph they go by their numbers, so that the pages of its arrays are visited in order.
+    /// small one. In a huge graph the last hardly matters, and they go by their numbers, so that the pages of its arrays are visited in order.
     pub fn sort_for_work(&self, regions: &mut [Vec<Tile>]) {
         if self.tile_of.len() < PAGED_FROM_VERTICES {
             regions.sort_by_cached_key(|tiles| std::cmp::Reverse(self.vertex_count(tiles)));
