@@ -10,8 +10,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = (received.time_limit(), received.shared_graph());
     if let Ok(task) = received.complete(None) {
         let encoded = encode_task(&task, None, &mut SentTiles::default());
-        let again =
-            decode_task(&encoded, &mut KeptTiles::default()).and_then(|received| received.complete(None)).expect("a valid task stays valid");
+        let again = decode_task(&encoded, &mut KeptTiles::default())
+            .and_then(|received| received.complete(None))
+            .expect("a valid task stays valid");
         assert_eq!(encode_task(&again, None, &mut SentTiles::default()), encoded);
         if let Ok(Ok(outcome)) = report {
             let _ = task.check(&outcome);

@@ -18,6 +18,8 @@ const USUAL_BUDGET: u64 = 1 << 30;
 const FREE_PER_USUAL_BUDGET: u64 = 4;
 /// Tasks that run together get one part in this many of a given budget, since their needs are only estimates.
 const BUDGET_PER_TASKS: u64 = 2;
+/// Kept tiles and much of what tasks allocate are too small to be counted, so a worker counts against this part only.
+const WORKER_BUDGET_PER_ARRAYS: u64 = 2;
 /// Where `/tmp` is in memory, this one is on a disk.
 const LASTING_TEMPORARY_FOLDER: &str = "/var/tmp";
 
@@ -42,17 +44,19 @@ impl Memory {
     }
 
     /// The default budget leaves out the tasks that fit in the free memory, and gives way if there is no room for files.
-    /// One that is given counts everything, and gives way only if it is not `strict`.
-    pub fn enforce(&self, strict: bool) -> Outcome {
+    /// One that is given counts everything. Only a worker's gives way, since a worker must go on where it has no temporary
+    /// folder, as with `--cache-dir` in a read-only container.
+    pub fn enforce(&self, is_worker: bool) -> Outcome {
         let given = self.given_bytes();
         let free = available_memory();
         let default = (free / FREE_PER_DEFAULT_BUDGET).max(USUAL_BUDGET.min(free / FREE_PER_USUAL_BUDGET));
         if let Some(bytes) = given {
             limit_tasks(bytes / BUDGET_PER_TASKS);
         }
+        let for_arrays = given.map(|bytes| if is_worker { bytes / WORKER_BUDGET_PER_ARRAYS } else { bytes });
         let budget = HeapBudget {
-            bytes: given.unwrap_or(default) as usize,
-            emergency_bytes: given.filter(|_| strict).unwrap_or(free) as usize,
+            bytes: for_arrays.unwrap_or(default) as usize,
+            emergency_bytes: given.filter(|_| !is_worker).unwrap_or(free) as usize,
             folder: self.folder()?,
             is_exempt: if given.is_some() { || false } else { runs_fitting_task },
             announce,

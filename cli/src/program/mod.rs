@@ -46,9 +46,8 @@ pub fn run_program(arguments: impl IntoIterator<Item = OsString>, host: &Host) -
 }
 
 fn run(command: Command, host: &Host, signals: Signals, began: Instant, terminal: Option<ProgressBar>) -> Outcome<u8> {
-    // A worker must go on working where it has no temporary folder, as with `--cache-dir` in a read-only container.
     let is_worker = matches!(command, Command::Worker(_));
-    command.memory().map_or(Ok(()), |memory| memory.enforce(!is_worker))?;
+    command.memory().map_or(Ok(()), |memory| memory.enforce(is_worker))?;
     if !matches!(command, Command::Solve(_) | Command::Worker(_)) {
         progress::show_stages(terminal.clone(), began)?;
     }
