@@ -14,7 +14,10 @@ from ._errors import InputError
 
 TOKEN_VARIABLE = "STEINWALD_TOKEN"
 MOST_WORKERS = 4096
-KEYWORDS: frozenset[str] = frozenset(
+MOST_MEBIBYTES = 2**32 - 1
+# The calling process keeps its own memory, so these reach only the workers that it starts.
+MEMORY_KEYWORDS = frozenset(["memory", "temp_dir"])
+KEYWORDS: frozenset[str] = MEMORY_KEYWORDS | frozenset(
     ["listen", "min_workers", "spawn_workers", "token", "token_file", "insecure", "tls_cert", "tls_key", "tls_ca"]
 )
 
@@ -28,6 +31,7 @@ class Cluster:
     insecure: bool
     identity: tuple[Any, Any] | None
     authority: Any
+    worker_flags: list[str]
 
 
 def describe(given: Mapping[str, Any]) -> Cluster | None:
@@ -35,6 +39,8 @@ def describe(given: Mapping[str, Any]) -> Cluster | None:
         return None
     spawned_count = as_whole(given.get("spawn_workers", 0), "spawn_workers", 0, MOST_WORKERS)
     min_workers = as_whole(given.get("min_workers", spawned_count), "min_workers", 0, MOST_WORKERS)
+    if not spawned_count and not MEMORY_KEYWORDS.isdisjoint(given):
+        raise InputError("memory and temp_dir need spawn_workers; only the steinwald command can limit its own heap")
     if "listen" not in given and min_workers > spawned_count:
         raise InputError("min_workers would wait for ever: it needs listen, or as many spawn_workers")
     if "listen" not in given and not spawned_count:
@@ -47,9 +53,19 @@ def describe(given: Mapping[str, Any]) -> Cluster | None:
         token = secrets.token_hex()
     identity = (given["tls_cert"], given["tls_key"]) if "tls_cert" in given else None
     address = given.get("listen", "127.0.0.1:0")
-    return Cluster(
-        address, min_workers, spawned_count, token, bool(given.get("insecure")), identity, given.get("tls_ca")
-    )
+    insecure = bool(given.get("insecure"))
+    return Cluster(address, min_workers, spawned_count, token, insecure, identity, given.get("tls_ca"), _memory(given))
+
+
+def _memory(given: Mapping[str, Any]) -> list[str]:
+    flags = []
+    if "memory" in given:
+        flags.append(f"--memory={as_whole(given['memory'], 'memory', 0, MOST_MEBIBYTES)}")
+    if "temp_dir" in given:
+        if not Path(given["temp_dir"]).is_dir():
+            raise InputError(f"temp_dir {os.fspath(given['temp_dir'])!r} is not a folder")
+        flags.append(f"--temp-dir={os.fspath(given['temp_dir'])}")
+    return flags
 
 
 class SpawnedWorkers:
@@ -65,6 +81,7 @@ class SpawnedWorkers:
         host = {"0.0.0.0": "127.0.0.1", "[::]": "[::1]"}.get(host, host)
         flags = ["--threads=1", "--quiet", "--follow-stdin", "--once", f"--coordinator={host}:{port}"]
         flags += ["--insecure"] if cluster.insecure else []
+        flags += cluster.worker_flags
         # The environment, unlike the arguments, is hidden from other users.
         environment = os.environ | ({} if cluster.token is None else {TOKEN_VARIABLE: cluster.token})
         while len(self._processes) < cluster.spawned_count:

@@ -92,6 +92,8 @@ class SolveKeywords(BatchKeywords, total=False):
     listen: str | None
     min_workers: int | None
     spawn_workers: int | None
+    memory: int | None
+    temp_dir: Path | None
     token: str | None
     token_file: Path | None
     insecure: bool

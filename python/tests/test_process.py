@@ -91,6 +91,14 @@ def test_workers_join_at_the_address_that_progress_reports():
     assert spawned.workers and spawned.objective == result.objective == steinwald.solve(**keywords).objective
 
 
+def test_a_memory_budget_reaches_spawned_workers_and_is_refused_without_them(tmp_path):
+    keywords = {"edges": [[0, 1], [1, 2]], "terminals": [0, 2], "algorithm": "fgw-rooted", "temp_dir": tmp_path}
+    assert steinwald.solve(**keywords, spawn_workers=1, memory=100).workers
+    assert not steinwald.solve(**keywords, spawn_workers=1, memory=0).workers
+    with pytest.raises(steinwald.InputError, match="need spawn_workers"):
+        steinwald.solve(**keywords, memory=100)
+
+
 def test_a_solve_does_not_wait_for_spawned_workers_that_cannot_start(tmp_path):
     script = """
 import steinwald
